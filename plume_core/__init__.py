@@ -1,0 +1,26 @@
+"""Air dispersion, deposition and green-belt planning.
+
+Names load on first use, so that QGIS can import `plume_core.schema` without the
+scientific packages.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import Cancelled, InputError
+
+if TYPE_CHECKING:
+    from .engine import run
+    from .output import Result
+    from .scenario import load_scenario
+
+__version__ = "0.1.0"
+__all__ = ["Cancelled", "InputError", "Result", "load_scenario", "run"]
+
+_HOMES = {"load_scenario": ".scenario", "run": ".engine", "Result": ".output"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)

@@ -1,0 +1,148 @@
+"""What was asked, checked and in SI units.
+
+Positions and geometries are in the true metres of `Scenario.frame`. Emissions are in kg/s,
+or ou/s for odour, and concentrations in kg/m³ or ou/m³.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from shapely.geometry.base import BaseGeometry
+
+from ..physics.species import SizeFraction, Species
+from .frame import Frame, Grid
+
+
+@dataclass(frozen=True)
+class Pollutant:
+    species: Species
+    is_odour: bool = False
+    background: float = 0.0
+    secondary: Species | None = None
+    secondary_mass_ratio: float = 1.0
+    no2_method: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.species.name
+
+
+@dataclass(frozen=True)
+class EmissionFactors:
+    """Multipliers in local standard time; an empty tuple means 1 throughout."""
+
+    hour: tuple[float, ...] = ()  # 24, the first for the hour from 00:00 to 01:00
+    weekday: tuple[float, ...] = ()  # 7, from Monday
+    month: tuple[float, ...] = ()  # 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    name: str
+    height: float
+    emission: Mapping[str, float]  # of the whole source, for every pollutant's name
+    group: str | None = None
+    initial_sigma_z: float = 0.0
+    factors: EmissionFactors = EmissionFactors()
+    sizes: tuple[SizeFraction, ...] = ()  # in place of a particulate pollutant's own
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stack(Source):
+    x: float
+    y: float
+    diameter: float = 0.0
+    exit_velocity: float = 0.0
+    exit_temperature: float | None = None  # None: each hour's air temperature
+
+
+@dataclass(frozen=True, kw_only=True)
+class Area(Source):
+    geometry: BaseGeometry  # a valid Polygon or MultiPolygon
+
+
+@dataclass(frozen=True, kw_only=True)
+class Road(Source):
+    geometry: BaseGeometry  # LineString or MultiLineString
+    width: float
+
+
+@dataclass(frozen=True)
+class Vegetation:
+    """A preset, with the user's overrides applied."""
+
+    preset: str
+    height: float
+    leaf_area_index: float
+    leaf_deposition_velocity: float | None = None  # None: from the pollutant and weather
+
+
+@dataclass(frozen=True)
+class Belt:
+    name: str
+    geometry: BaseGeometry
+    vegetation: Vegetation
+    existing: bool = False
+
+
+@dataclass(frozen=True)
+class Receptor:
+    name: str
+    x: float
+    y: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Site:
+    roughness: float | None = None  # None: the weather file's own, else the default
+    land_cover: str | None = None
+    boundary: BaseGeometry | None = None
+
+
+@dataclass(frozen=True)
+class Statistic:
+    name: str  # as the user wrote it, such as "p98_1h"
+    kind: Literal["rank", "percentile", "over", "mean_year"]  # the highest is rank 1
+    hours: int = 1  # 1, 3, 8 or 24
+    value: float = 1.0  # the rank, the percentile, or the limit as a concentration
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str = "boundary-layer"
+    plume_rise: str = "briggs"
+    trajectory: BaseGeometry | None = None
+    times: tuple[float, ...] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    title: str
+    frame: Frame
+    grid: Grid | None
+    site: Site
+    pollutants: tuple[Pollutant, ...]
+    stacks: tuple[Stack, ...] = ()
+    areas: tuple[Area, ...] = ()
+    roads: tuple[Road, ...] = ()
+    belts: tuple[Belt, ...] = ()
+    receptors: tuple[Receptor, ...] = ()
+    statistics: tuple[Statistic, ...] = ()
+    years: Literal["worst", "mean", "pooled"] = "worst"
+    model: Model = field(default_factory=Model)
+    # Tables that other layers interpret: keys as in the file, checked, with absolute paths.
+    weather: Mapping[str, Any]
+    output: Mapping[str, Any] = field(default_factory=dict)
+    planting: Mapping[str, Any] | None = None
+    # The resolved document: plain JSON that `load_scenario` turns into this scenario again.
+    document: Mapping[str, Any]
+    input_files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return (*self.stacks, *self.areas, *self.roads)

@@ -1,0 +1,1 @@
+"""The boundary-layer solver: arrays in and out, no files."""
