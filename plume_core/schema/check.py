@@ -1,0 +1,177 @@
+"""Checks values against their fields, and brings them to one form."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from .fields import Field, Table
+from .numbers import parse_number, parse_numbers
+from .problems import Problems
+from .words import did_you_mean, find_name, quote
+
+_TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True)
+_TRUTH |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0"), False)
+
+
+def check_table(table: Table, given: Any, place: str, problems: Problems) -> dict[str, Any]:
+    """The sound keys of `given`; the others are added to `problems`. None counts as absent."""
+    if not isinstance(given, Mapping):
+        problems.add(place, f"should be a table of keys, not {quote(given)}.")
+        return {}
+    checked = {}
+    for key, value in given.items():
+        if key not in table:
+            advice = did_you_mean(str(key), table.names)
+            problems.add(place, f"unknown key {quote(key)}. {advice}")
+        elif value is None:
+            continue
+        elif (field := table[key]).table:
+            checked[key] = _check_nested(field, field.table, value, f"{place} {key}", problems)
+        else:
+            try:
+                checked[key] = check_value(field, value)
+            except ValueError as error:
+                problems.add(place, f"{key} {error}")
+    for field in table.fields:
+        if field.required and given.get(field.name) is None:
+            unit = f" in {field.unit}" if field.unit else ""
+            problems.add(place, f"{field.name} is missing. Give the {field.label.lower()}{unit}.")
+    return checked
+
+
+def _check_nested(field: Field, table: Table, value: Any, place: str, problems: Problems) -> Any:
+    if field.type == "table":
+        return check_table(table, value, place, problems)
+    return [
+        check_table(table, item, f"{place} {number}", problems)
+        for number, item in enumerate(as_list(value), 1)
+    ]
+
+
+def check_value(field: Field, value: Any) -> Any:
+    """`value` as plain data. Raises ValueError with a sentence that follows the key's name."""
+    return _CHECKS[field.type](field, value)
+
+
+def as_list(value: Any) -> list[Any]:
+    """A list, or one item that stands for a list of one."""
+    is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    return list(value) if is_list else [value]
+
+
+def _number(field: Field, value: Any) -> float:
+    if isinstance(value, str):
+        value = _parsed(parse_number, value)
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        raise ValueError(f"should be a number, not {quote(value)}.")
+    if not -1e30 < value < 1e30:
+        raise ValueError(f"should be a finite number, not {quote(value)}.")
+    number = float(value)
+    low = -math.inf if field.minimum is None else field.minimum
+    high = math.inf if field.maximum is None else field.maximum
+    if not low <= number <= high or (field.positive and number <= 0):
+        raise ValueError(_out_of_range(field, number, low, high))
+    return number
+
+
+def _parsed(parse: Callable[[str], Any], text: str) -> Any:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise ValueError(f"cannot be read: {error}.") from None
+
+
+def _out_of_range(field: Field, number: float, low: float, high: float) -> str:
+    if field.unit == "K" and number < low <= number + 273.15 <= high:
+        return (
+            f"is {number:g} K ({number - 273.15:.0f} °C). The field is in kelvin. "
+            f"If you meant {number:g} °C (Celsius), enter {number + 273.15:g}."
+        )
+    unit = f" {field.unit}" if field.unit else ""
+    return f"is {number:g}{unit}; it should be {field.range_text}{unit}."
+
+
+def _integer(field: Field, value: Any) -> int:
+    number = _number(field, value)
+    if not number.is_integer():
+        raise ValueError(f"should be a whole number, not {number:g}.")
+    return int(number)
+
+
+def _numbers(field: Field, value: Any) -> list[float]:
+    items = _parsed(parse_numbers, value) if isinstance(value, str) else as_list(value)
+    if field.length not in (None, len(items)):
+        raise ValueError(f"should hold {field.length} numbers, not {len(items)}.")
+    return [_number(field, item) for item in items]
+
+
+def _emission(field: Field, value: Any) -> float | dict[str, float]:
+    if isinstance(value, Mapping):
+        return {str(name): _number(field, rate) for name, rate in value.items() if rate is not None}
+    return _number(field, value)
+
+
+def _text(field: Field, value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise ValueError(f"should be text, not {quote(value)}.")
+    text = str(value).strip().encode(errors="replace").decode()
+    if not field.choices:
+        return text
+    choice = find_name(text.replace("²", "2").replace("µ", "u"), field.choices)
+    if choice is None:
+        raise ValueError(f"cannot be {quote(text)}. {did_you_mean(text, field.choices)}")
+    return choice
+
+
+def _boolean(field: Field, value: Any) -> bool:
+    truth = _TRUTH.get(str(value).strip().lower())
+    if truth is None:
+        raise ValueError(f"should be true or false, not {quote(value)}.")
+    return truth
+
+
+def _geometry(field: Field, value: Any) -> Any:
+    if not isinstance(value, str) and not hasattr(value, "geom_type"):
+        raise ValueError(f'should be WKT, such as "POLYGON ((...))", not {quote(value)}.')
+    return value
+
+
+def _path(field: Field, value: Any) -> str:
+    if not isinstance(value, str | os.PathLike) or not str(value).strip() or "\0" in str(value):
+        raise ValueError(f"should be the name of a file, not {quote(value)}.")
+    return str(value)
+
+
+def _place(field: Field, value: Any) -> str | list[str]:
+    if isinstance(value, list | tuple):
+        return [str(_geometry(field, item)) for item in value]
+    return value.wkt if hasattr(value, "geom_type") else _path(field, value)
+
+
+def _mapping(field: Field, value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"should be a table of keys, not {quote(value)}.")
+    return {str(key): item for key, item in value.items()}
+
+
+def _each(check: Callable[[Field, Any], Any]) -> Callable[[Field, Any], list[Any]]:
+    return lambda field, value: [check(field, item) for item in as_list(value)]
+
+
+_CHECKS: dict[str, Callable[[Field, Any], Any]] = {
+    "number": _number,
+    "integer": _integer,
+    "numbers": _numbers,
+    "emission": _emission,
+    "text": _text,
+    "texts": _each(_text),
+    "boolean": _boolean,
+    "geometry": _geometry,
+    "path": _path,
+    "paths": _each(_path),
+    "place": _place,
+    "mapping": _mapping,
+    "mappings": _each(_mapping),
+}

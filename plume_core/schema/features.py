@@ -1,0 +1,350 @@
+"""Things on the map: sources, belts and receptors, and the layers that hold many of them."""
+
+from .fields import Field, Table
+from .vegetation import DEFAULT_VEGETATION, VEGETATION
+
+NAME = Field(
+    "name",
+    "Name",
+    "text",
+    aliases=("source id", "source name", "stack id", "stack name", "label", "title", "id"),
+    help="Shown in messages, tables and the report.",
+)
+X = Field(
+    "x",
+    "X",
+    required=True,
+    aliases=("easting", "east", "utm x", "utm e", "x coord", "longitude", "lon", "long", "lng"),
+    help="Easting or longitude, in the scenario's `crs`.",
+)
+Y = Field(
+    "y",
+    "Y",
+    required=True,
+    aliases=("northing", "north", "utm y", "utm n", "y coord", "latitude", "lat"),
+    help="Northing or latitude, in the scenario's `crs`.",
+)
+
+
+def _geometry(text: str) -> Field:
+    return Field(
+        "geometry",
+        "Geometry",
+        "geometry",
+        required=True,
+        aliases=("wkt", "geom", "wkt geom", "the geom"),
+        help=text,
+    )
+
+
+def _emission(name: str, label: str, unit: str, text: str) -> Field:
+    aliases = ("emission", "emissions", "emission rate", "emis", "rate", "mass flow")
+    return Field(name, label, "emission", unit, minimum=0, aliases=aliases, help=text)
+
+
+def _release_height(default: float | None) -> Field:
+    return Field(
+        "height_m",
+        "Release height",
+        unit="m",
+        minimum=0,
+        maximum=1000,
+        default=default,
+        required=default is None,
+        aliases=("height", "stack height", "release height", "stk hgt", "hgt", "hs", "ht"),
+        help="Above the ground.",
+    )
+
+
+PARTICLE_SIZES = (
+    Field(
+        "particle_diameter_um",
+        "Particle diameter",
+        "numbers",
+        "µm",
+        minimum=0.001,
+        maximum=1000,
+        aliases=("particle diameter", "particle size"),
+        help="One diameter, or a list with `mass_fractions`.",
+    ),
+    Field(
+        "particle_density_kg_m3",
+        "Particle density",
+        "numbers",
+        "kg/m³",
+        minimum=50,
+        maximum=25_000,
+        default=2000,
+        aliases=("particle density",),
+        help="One for all diameters, or one for each. A preset brings its own.",
+    ),
+    Field(
+        "mass_fractions",
+        "Mass fractions",
+        "numbers",
+        minimum=0,
+        maximum=1,
+        help="The share of the mass at each diameter; they add up to 1.",
+    ),
+)
+
+EMISSION_FACTORS = Table(
+    "emission_factors",
+    "Emission factors",
+    help="Multipliers of a source's emission in local standard time. They need hourly weather.",
+    fields=(
+        Field("hour", "By hour", "numbers", minimum=0, length=24, help="From 00:00-01:00."),
+        Field("weekday", "By weekday", "numbers", minimum=0, length=7, help="From Monday."),
+        Field("month", "By month", "numbers", minimum=0, length=12, help="From January."),
+    ),
+)
+
+
+def _any_source(initial_sigma_z: float, why: str = "") -> tuple[Field, ...]:
+    return (
+        Field(
+            "group",
+            "Group",
+            "text",
+            aliases=("source group",),
+            help="Receptors report each group's share.",
+        ),
+        Field(
+            "initial_sigma_z_m",
+            "Initial vertical spread",
+            unit="m",
+            minimum=0,
+            maximum=500,
+            default=initial_sigma_z,
+            aliases=("sigma z", "initial sigma z", "szinit"),
+            help=f"Standard deviation of the release height. {why}".strip(),
+        ),
+        Field("emission_factors", "Emission factors", "table", table=EMISSION_FACTORS),
+        *PARTICLE_SIZES,
+    )
+
+
+_WHOLE = "Of the whole source. With several pollutants, a table such as `{SO2 = 12, PM10 = 2}`."
+EMISSION = _emission("emission_g_s", "Emission", "g/s", _WHOLE)
+ODOUR_EMISSION = _emission("emission_ou_s", "Odour emission", "ou/s", "For the pollutant `odour`.")
+
+STACK = Table(
+    "stack",
+    "Stack",
+    geometry="point",
+    help="A chimney or vent. Its plume rises if it has a diameter and an exit velocity.",
+    fields=(
+        NAME,
+        X,
+        Y,
+        _release_height(None),
+        EMISSION,
+        ODOUR_EMISSION,
+        Field(
+            "diameter_m",
+            "Diameter",
+            unit="m",
+            minimum=0,
+            maximum=200,
+            aliases=("diameter", "stack diameter", "diam", "dia", "stk diam", "ds"),
+            help="Inside the top of the stack.",
+        ),
+        Field(
+            "exit_velocity_m_s",
+            "Exit velocity",
+            unit="m/s",
+            minimum=0,
+            maximum=300,
+            aliases=("velocity", "exit velocity", "exit vel", "vel", "stk vel", "speed", "vs"),
+            help="Of the gas, upwards.",
+        ),
+        Field(
+            "flow_m3_s",
+            "Flow",
+            unit="m³/s",
+            minimum=0,
+            aliases=("flow", "flow rate", "volume flow", "gas flow", "stk flow", "exit flow"),
+            help="Actual flow at the exit temperature, in place of the exit velocity.",
+        ),
+        Field(
+            "exit_temperature_k",
+            "Exit temperature",
+            unit="K",
+            minimum=230,
+            maximum=2500,
+            aliases=("temperature", "exit temperature", "exit temp", "temp", "stk temp", "ts"),
+            help="Omitted: each hour's air temperature.",
+        ),
+        *_any_source(0.0),
+    ),
+)
+
+AREA = Table(
+    "area",
+    "Area",
+    geometry="polygon",
+    help="Ground that emits evenly, such as a landfill, a yard or a district.",
+    fields=(
+        NAME,
+        _geometry("A polygon or multipolygon; holes are allowed."),
+        _release_height(1.0),
+        EMISSION,
+        _emission("emission_g_m2_s", "Emission per area", "g/m²/s", "In place of the total."),
+        ODOUR_EMISSION,
+        _emission("emission_ou_m2_s", "Odour per area", "ou/m²/s", "In place of the total."),
+        *_any_source(0.0),
+    ),
+)
+
+# US EPA, Transportation Conformity Guidance for Quantitative Hot-spot Analyses, appendix J:
+# the wake of light vehicles is 2.6 m deep, with its middle at 1.3 m and sigma z = 2.6 / 2.15.
+ROAD = Table(
+    "road",
+    "Road",
+    geometry="line",
+    help="A road or any other line that emits evenly.",
+    fields=(
+        NAME,
+        _geometry("A line or multiline."),
+        Field(
+            "width_m",
+            "Width",
+            unit="m",
+            positive=True,
+            maximum=500,
+            default=10.0,
+            aliases=("width", "road width"),
+            help="Of the carriageway.",
+        ),
+        _release_height(1.3),
+        _emission("emission_g_km_s", "Emission per length", "g/km/s", "In place of the total."),
+        EMISSION,
+        ODOUR_EMISSION,
+        *_any_source(1.2, "The default is the US EPA's for the wake of light vehicles."),
+    ),
+)
+
+VEGETATION_FIELDS = (
+    Field(
+        "vegetation",
+        "Vegetation",
+        "text",
+        default=DEFAULT_VEGETATION,
+        choices=tuple(VEGETATION),
+        help="A preset; the keys below override it.",
+    ),
+    Field(
+        "height_m",
+        "Height",
+        unit="m",
+        positive=True,
+        maximum=120,
+        aliases=("height", "tree height", "canopy height"),
+        help="Of the canopy's top.",
+    ),
+    Field(
+        "leaf_area_index",
+        "Leaf area index",
+        minimum=0,
+        maximum=20,
+        aliases=("lai",),
+        help="One-sided leaf area over ground area, in full leaf.",
+    ),
+    Field(
+        "leaf_deposition_velocity_m_s",
+        "Leaf deposition velocity",
+        unit="m/s",
+        minimum=0,
+        maximum=1,
+        help="Per leaf area. Omitted: from the pollutant and the weather.",
+    ),
+)
+
+BELT = Table(
+    "belt",
+    "Green belt",
+    geometry="polygon",
+    help="Trees, hedges or grass that take up pollutant and change the airflow.",
+    fields=(
+        NAME,
+        _geometry("A polygon or multipolygon."),
+        *VEGETATION_FIELDS,
+        Field(
+            "existing",
+            "Already there",
+            "boolean",
+            default=False,
+            help="An existing belt is also in the baseline against which new belts are judged.",
+        ),
+    ),
+)
+
+RECEPTOR = Table(
+    "receptor",
+    "Receptor",
+    geometry="point",
+    help="A point at which results are tabulated.",
+    fields=(
+        NAME,
+        X,
+        Y,
+        Field(
+            "height_m",
+            "Height",
+            unit="m",
+            minimum=0,
+            maximum=1000,
+            default=1.5,
+            aliases=("height", "receptor height", "flagpole", "zflag"),
+            help="Above the ground.",
+        ),
+    ),
+)
+
+FEATURES = {table.name: table for table in (STACK, AREA, ROAD, BELT, RECEPTOR)}
+
+LAYER = Table(
+    "layer",
+    "Layer",
+    help="Many features of one kind, from a GIS file, a CSV file or a workbook.",
+    fields=(
+        Field("kind", "Kind", "text", choices=tuple(FEATURES), required=True),
+        Field("file", "File", "path", help="Its columns are named as the keys."),
+        Field("rows", "Rows", "mappings", help="In place of `file`: one table for each row."),
+        Field("name", "Name", "text", help="For messages. Omitted: the file's."),
+        Field("layer", "Layer or sheet", "text", help="Needed if the file has several."),
+        Field(
+            "crs",
+            "CRS",
+            "text",
+            help="Of the file's coordinates. Omitted: the file's own; for a CSV file or "
+            "workbook, the scenario's.",
+        ),
+        Field(
+            "columns",
+            "Columns",
+            "mapping",
+            help='For each key, a column\'s name or `{column = "Temp", unit = "°C"}`.',
+        ),
+        Field("values", "Values", "mapping", help="Values of keys, for rows that lack them."),
+        Field(
+            "where",
+            "Filter",
+            "mapping",
+            help='Keeps the rows with these values, such as `{highway = ["primary", "trunk"]}`.',
+        ),
+        Field(
+            "decimal",
+            "Decimal mark",
+            "text",
+            choices=(".", ","),
+            help="Needed only where the file leaves it open, as in `1,234`.",
+        ),
+        Field(
+            "encoding",
+            "Encoding",
+            "text",
+            help="Such as `cp1251` or `gbk`. Unicode and Western European text is detected.",
+        ),
+    ),
+)

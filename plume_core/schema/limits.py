@@ -1,0 +1,11 @@
+"""Sizes past which input is refused at once. docs/reference.md lists them."""
+
+MAX_CELLS = 4_000_000
+MAX_FILE_BYTES = 500_000_000  # of a table or scenario, as stored and as unpacked
+MAX_FEATURES = 500_000  # of each kind: stacks, areas, roads, belts or receptors
+MAX_VERTICES = 10_000_000  # in all geometries of one kind
+MAX_COLUMNS = 2_000
+MAX_INCLUDE_DEPTH = 10  # of AERMOD's INCLUDED files
+MAX_INCLUDED_FILES = 1_000
+MAX_SPAN_M = 1_000_000  # between the outermost sources
+MAX_DISTORTION = 0.02  # of any distance from the centre of the sources, on the map

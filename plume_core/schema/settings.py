@@ -1,0 +1,274 @@
+"""The scenario file as a whole, and its tables of settings."""
+
+from .features import FEATURES, LAYER, PARTICLE_SIZES, VEGETATION_FIELDS
+from .fields import Field, Table
+from .presets import LAND_COVERS, POLLUTANTS
+from .weather import WEATHER
+
+FORMAT = 1
+
+GRID = Table(
+    "grid",
+    "Grid",
+    help="The result cells. Omitted: fitted round the sources. `grid = false`: receptors only.",
+    fields=(
+        Field(
+            "bounds",
+            "Bounds",
+            "numbers",
+            length=4,
+            help="Outer edges: west, south, east, north. The east and south edges move out to "
+            "a whole number of cells.",
+        ),
+        Field("crs", "CRS of the bounds", "text", help="Omitted: the scenario's."),
+        Field(
+            "cell_m",
+            "Cell size",
+            unit="m",
+            minimum=0.1,
+            maximum=100_000,
+            help="On the ground. Omitted: a round size that gives about 200 cells a side.",
+        ),
+        Field(
+            "height_m",
+            "Height",
+            unit="m",
+            minimum=0,
+            maximum=1000,
+            default=1.5,
+            help="At which concentrations are mapped.",
+        ),
+    ),
+)
+
+SITE = Table(
+    "site",
+    "Site",
+    help="The ground over which the plume travels.",
+    fields=(
+        Field(
+            "roughness_m",
+            "Roughness length",
+            unit="m",
+            positive=True,
+            maximum=5,
+            help="Omitted: the land cover's, or else the weather file's own.",
+        ),
+        Field("land_cover", "Land cover", "text", choices=tuple(LAND_COVERS)),
+        Field(
+            "boundary",
+            "Fence",
+            "geometry",
+            help="Reported peaks and exceedance areas leave out the land inside this polygon.",
+        ),
+    ),
+)
+
+
+def _velocity(name: str, label: str, text: str) -> Field:
+    return Field(name, label, unit="m/s", minimum=0, maximum=10, help=text)
+
+
+_REMOVAL = (
+    _velocity(
+        "deposition_velocity_m_s",
+        "Deposition velocity",
+        "At the ground, settling apart. Omitted: from a resistance model.",
+    ),
+    _velocity("settling_velocity_m_s", "Settling velocity", "Omitted: from the particle size."),
+    _velocity("leakage_velocity_m_s", "Leakage velocity", "Through the top of the mixed layer."),
+    Field(
+        "washout_per_s",
+        "Washout rate",
+        unit="1/s",
+        minimum=0,
+        maximum=1,
+        help="In hours with rain, or in a steady wind without `rain_mm_h`. Omitted: from the "
+        "rain rate.",
+    ),
+    Field("decay_per_s", "Decay rate", unit="1/s", minimum=0, maximum=1, help="First order."),
+    *PARTICLE_SIZES,
+)
+
+SECONDARY = Table(
+    "secondary",
+    "Secondary pollutant",
+    help="Formed from what decays.",
+    fields=(
+        Field("name", "Name", "text", default="secondary"),
+        Field(
+            "mass_ratio",
+            "Mass ratio",
+            positive=True,
+            maximum=100,
+            default=1.0,
+            help="Mass formed for each unit of mass that decays.",
+        ),
+        *_REMOVAL,
+    ),
+)
+
+POLLUTANT = Table(
+    "pollutant",
+    "Pollutant",
+    help="Omitted: an inert gas that does not deposit. Repeat `[[pollutant]]` for several.",
+    fields=(
+        Field(
+            "name",
+            "Name",
+            "text",
+            default="pollutant",
+            help=f"Any name. These are presets, which the keys below override: "
+            f"{', '.join(POLLUTANTS)}.",
+        ),
+        *_REMOVAL,
+        Field(
+            "background_ug_m3",
+            "Background",
+            unit="µg/m³",
+            minimum=0,
+            default=0.0,
+            help="Left out of the maps; counted in totals and against limits. For odour, ou/m³.",
+        ),
+        Field("no2_method", "NO2 method", "text", help="How NO2 is derived from NOx."),
+        Field("secondary", "Secondary pollutant", "table", table=SECONDARY),
+    ),
+)
+
+STATISTICS = Table(
+    "statistics",
+    "Statistics",
+    help="With hourly weather. The mean is always made.",
+    fields=(
+        Field(
+            "maps",
+            "Maps",
+            "texts",
+            help="Such as `max_1h`, `rank19_1h`, `p99.8_24h`, `over350_1h` or `mean_year`, "
+            "over 1h, 3h, 8h or 24h.",
+        ),
+        Field(
+            "years",
+            "Several years",
+            "text",
+            default="worst",
+            choices=("worst", "mean", "pooled"),
+            help="How the calendar years' statistics become one map.",
+        ),
+    ),
+)
+
+OUTPUT = Table(
+    "output",
+    "Output",
+    fields=(
+        Field(
+            "deposition_unit",
+            "Deposition unit",
+            "text",
+            default="ug/m2/s",
+            choices=("ug/m2/s", "kg/ha/yr", "mg/m2/day"),
+        ),
+    ),
+)
+
+MODEL = Table(
+    "model",
+    "Model",
+    fields=(
+        Field(
+            "name",
+            "Model",
+            "text",
+            default="boundary-layer",
+            choices=(
+                "boundary-layer",
+                "washout",
+                "two-layer",
+                "urban-area",
+                "long-range",
+                "optical",
+            ),
+        ),
+        Field("plume_rise", "Plume rise", "text", default="briggs", choices=("briggs", "holland")),
+        Field("trajectory", "Trajectory", "geometry", help="The line that the air follows."),
+        Field("times_s", "Times", "numbers", "s", minimum=0, help="One raster band for each."),
+        Field(
+            "parameters",
+            "Parameters",
+            "mapping",
+            help="Of a published model: the input columns of `plume model`.",
+        ),
+    ),
+)
+
+PLANTING = Table(
+    "planting",
+    "Planting",
+    help="Read by `plume plant`.",
+    fields=(
+        Field("protect", "Whom to protect", "place", help="A raster, a vector layer or WKT."),
+        Field(
+            "weight_column",
+            "Weight column",
+            "text",
+            help="Of a vector layer. Omitted: all protected land counts alike.",
+        ),
+        Field("protect_layer", "Layer to protect", "text", help="If the file has several."),
+        Field("protect_weights", "Weights", "numbers", minimum=0, help="One for each WKT."),
+        Field("candidates", "Where planting is allowed", "place", help="A vector layer or WKT."),
+        Field("candidates_layer", "Layer of candidates", "text", help="If the file has several."),
+        Field("cost_column", "Cost column", "text", help="Of the candidates, per hectare."),
+        Field("pollutant", "Pollutant", "text", help="Omitted: the first."),
+        Field("area_ha", "Area to plant", unit="ha", positive=True),
+        Field(
+            "min_width_m",
+            "Least width of a plot",
+            unit="m",
+            positive=True,
+            maximum=10_000,
+            default=20.0,
+        ),
+        Field("cost_per_ha", "Cost per hectare", positive=True, help="In any currency."),
+        Field("budget", "Budget", positive=True, help="With `cost_per_ha`, in place of the area."),
+        *VEGETATION_FIELDS,
+    ),
+)
+
+
+def _one(table: Table, required: bool = False) -> Field:
+    return Field(table.name, table.label, "table", table=table, required=required)
+
+
+def _many(table: Table) -> Field:
+    return Field(table.name, table.label, "tables", table=table)
+
+
+SCENARIO = Table(
+    "scenario",
+    "Scenario",
+    fields=(
+        Field("format", "Format", "integer", minimum=1, default=FORMAT, help="Of this file."),
+        Field("title", "Title", "text", default="Untitled"),
+        Field(
+            "crs",
+            "CRS",
+            "text",
+            required=True,
+            help="Of the coordinates typed here and of the results, such as `EPSG:32643`. With "
+            "degrees, results are in the local UTM zone.",
+        ),
+        _one(GRID),
+        _one(SITE),
+        _one(WEATHER, required=True),
+        _many(POLLUTANT),
+        *map(_many, FEATURES.values()),
+        _many(LAYER),
+        _one(STATISTICS),
+        _one(OUTPUT),
+        _one(MODEL),
+        _one(PLANTING),
+    ),
+)
+
+TABLES = {field.name: field.table for field in SCENARIO if field.table}
