@@ -1,0 +1,99 @@
+"""Weather without a calendar: one steady wind, typed winds, or a wind rose."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..scenario.model import Site
+from .derive import derive_air
+from .hours import Hours
+from .notes import Notes
+from .records import PASQUILL_CLASSES, Columns
+
+STEADY_KEYS = (
+    "wind_from_deg",
+    "wind_speed_m_s",
+    "wind_height_m",
+    "stability",
+    "obukhov_length_m",
+    "friction_velocity_m_s",
+    "mixing_height_m",
+    "temperature_k",
+    "rain_mm_h",
+    "station_roughness_m",
+)
+_NEUTRAL = PASQUILL_CLASSES.index("D")
+_SHARE_TOLERANCE = 0.02  # three thirds typed as 0.33 pass
+
+
+def steady_value(settings: Mapping[str, Any], key: str) -> float:
+    """A steady-wind key as it would stand in `Columns`."""
+    value = settings.get(key)
+    if value is None:
+        return np.nan
+    if key == "obukhov_length_m" and value == 0:
+        raise InputError('[weather] obukhov_length_m is 0. For neutral air set stability = "D".')
+    return float(PASQUILL_CLASSES.index(value.upper()) if key == "stability" else value)
+
+
+def typed_winds(settings: Mapping[str, Any]) -> tuple[Columns, Floats]:
+    """The steady wind or the list of `winds`, and the share of the time that each blows."""
+    winds: Sequence[Mapping[str, Any]] = settings.get("winds") or [{"fraction": 1.0}]
+    rows = [_with_defaults(wind, settings) for wind in winds]
+    columns = Columns({key: np.array([steady_value(r, key) for r in rows]) for key in STEADY_KEYS})
+    speed = columns["wind_speed_m_s"]
+    lacking = np.isnan(speed) | (np.isnan(columns["wind_from_deg"]) & (speed > 0))
+    if lacking.any():
+        where = (
+            f"wind {lacking.argmax() + 1} of winds" if settings.get("winds") else "a steady wind"
+        )
+        raise InputError(f"[weather]: {where} needs wind_from_deg and wind_speed_m_s.")
+    shares = np.array([wind.get("fraction", 1 / len(winds)) for wind in winds], float)
+    if abs(shares.sum() - 1) > _SHARE_TOLERANCE:
+        raise InputError(
+            f"[weather] winds: the fractions add up to {shares.sum():g}. Make them add up to 1; "
+            "calm time is a wind with wind_speed_m_s = 0."
+        )
+    return columns, shares / shares.sum()
+
+
+def _with_defaults(wind: Mapping[str, Any], settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    shared = dict(settings)
+    if wind.get("stability") is not None:  # the wind's own class outranks a shared L
+        shared.update(obukhov_length_m=None, friction_velocity_m_s=None)
+    return shared | {key: value for key, value in wind.items() if value is not None}
+
+
+def climate_hours(columns: Columns, shares: Floats, site: Site, notes: Notes) -> Hours:
+    """Winds with shares of the time. As with calm hours, the calm share is left out."""
+    calm = columns["wind_speed_m_s"] == 0
+    used = ~calm & (shares > 0)
+    if not used.any():
+        raise InputError(
+            "[weather]: the wind speed is 0, and a calm carries no plume. Give wind_speed_m_s "
+            "of 0.5 or more."
+        )
+    if calm.any():
+        notes.assume(f"Calms, {shares[calm].sum():.1%} of the time, are left out of the mean.")
+        notes.warn_of_calms(shares[calm].sum())
+    blowing = columns.pick(used)
+    unknown = np.isnan(blowing["stability"]) & np.isnan(blowing["obukhov_length_m"])
+    if unknown.any():
+        notes.assume("Where no stability is given, the air is neutral (class D).")
+        blowing["stability"] = np.where(unknown, _NEUTRAL, blowing["stability"])
+    washing = (blowing.filled("rain_mm_h", 1.0) > 0).astype(float)
+    air = derive_air(blowing, site, notes, washing=washing)
+    return Hours(
+        air=air,
+        weight=shares[used] / shares[used].sum(),
+        calendar=None,
+        total=int(used.sum() + calm.sum()),
+        calm=int(calm.sum()),
+        missing=0,
+        rain_known=True,
+        assumptions=tuple(notes.assumptions),
+        warnings=tuple(notes.warnings),
+    )

@@ -1,0 +1,101 @@
+"""Sunshine, heat flux and the growth of the mixed layer, along a series of hours."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..physics import energy_balance, sun
+from ..physics.surface_layer import volumetric_heat_capacity
+from ..schema.land_covers import LandCover
+from .derive import STANDARD_PRESSURE_HPA, STANDARD_TEMPERATURE
+from .notes import Notes
+from .records import HOUR, Columns
+from .series import Series, minutes
+
+_USUAL_CLOUD = 5 / 8
+_LONGEST_CLOUD_GAP_H = 6
+_LONGEST_NIGHT_H = 24  # cloud told by sunshine is carried from one day to the next
+
+
+def add_sky(series: Series, place: tuple[float, float], cover: LandCover, notes: Notes) -> Columns:
+    """The series' columns with what `derive_air` needs for hours of unknown stability.
+
+    Calm and missing hours take part, since the sun heats the ground in them too.
+    """
+    columns, slot, used = Columns(series.columns), series.slot, series.usable
+    middle_utc = series.end - HOUR // 2 - minutes(series.utc_offset_h)
+    sine = sun.sine_of_elevation(middle_utc, *place)
+    if columns.has("temperature_k"):
+        text = "The air temperature is missing {hours}: it is interpolated in time."
+        notes.assume_in(np.isnan(columns["temperature_k"][used]), text)
+    for name in ("temperature_k", "pressure_hpa"):
+        columns[name] = _interpolated(columns[name], slot, np.inf)
+
+    unknown = np.isnan(columns["obukhov_length_m"]) & np.isnan(columns["stability"])
+    sky_is_needed = (unknown & used).any()
+    if sky_is_needed:
+        columns["cloud_fraction"] = _cloud(columns, sine, slot, unknown & used, used, notes)
+    solar = sun.solar_radiation(sine, columns["cloud_fraction"])
+    columns["solar_radiation_w_m2"] = columns.filled("solar_radiation_w_m2", solar)
+    if sky_is_needed:
+        notes.assume_in(
+            unknown[used],
+            "Stability {hours} follows from the wind and the ground's energy balance, with albedo "
+            f"{cover.albedo:g} and Bowen ratio {cover.bowen_ratio:g} ({cover.label.lower()}).",
+        )
+        solar_day = (middle_utc + minutes(place[1] / 15)).astype("datetime64[D]")
+        _add_heating(columns, sine, solar_day, cover)
+    return columns
+
+
+def _add_heating(columns: Columns, sine: Floats, day: Ints, cover: LandCover) -> None:
+    temperature = columns.filled("temperature_k", STANDARD_TEMPERATURE)
+    pressure = 100 * columns.filled("pressure_hpa", STANDARD_PRESSURE_HPA)
+    net = energy_balance.net_radiation(
+        columns["solar_radiation_w_m2"], sine, columns["cloud_fraction"], temperature, cover.albedo
+    )
+    # In hot, overcast air the long-wave formula turns positive, which must not make a night a day.
+    lit = columns["solar_radiation_w_m2"] > 0
+    flux = np.where(lit, energy_balance.daytime_heat_flux(net, cover.bowen_ratio), 0.0)
+    grown = energy_balance.convective_mixing_height(
+        flux / volumetric_heat_capacity(temperature, pressure), day
+    )
+    columns["heat_flux_w_m2"] = flux
+    columns["convective_height_m"] = columns.filled(
+        "convective_height_m", np.where(flux > 0, grown, np.nan)
+    )
+
+
+def _cloud(
+    columns: Columns, sine: Floats, slot: Ints, needed: Bools, used: Bools, notes: Notes
+) -> Floats:
+    cloud = columns["cloud_fraction"]
+    from_sunshine = sun.cloud_from_radiation(sine, columns["solar_radiation_w_m2"])
+    usual = float(np.nanmean(cloud)) if columns.has("cloud_fraction") else _USUAL_CLOUD
+    for estimate, source in (
+        (_interpolated(cloud, slot, _LONGEST_CLOUD_GAP_H), "it is interpolated in time"),
+        (_interpolated(from_sunshine, slot, _LONGEST_NIGHT_H), "it follows from the sunshine"),
+        (np.where(columns["rain_mm_h"] > 0, 1.0, np.nan), "the sky is overcast, since it rains"),
+        (np.full(len(cloud), usual), f"the sky is {usual:.0%} covered"),
+    ):
+        filled = np.isnan(cloud) & ~np.isnan(estimate)
+        notes.assume_in((filled & needed)[used], f"No cloud cover is given {{hours}}: {source}.")
+        cloud = np.where(filled, estimate, cloud)
+    if not (columns.has("cloud_fraction") or columns.has("solar_radiation_w_m2")):
+        notes.warn(
+            "The weather has neither cloud cover nor sunshine, so clear nights and sunny days "
+            "are not told from dull ones. Peaks are less certain; prefer a file with either."
+        )
+    return cloud
+
+
+def _interpolated(values: Floats, slot: Ints, longest_gap_h: float) -> Floats:
+    """`values` with gaps bridged by straight lines, and the ends held level, up to a length."""
+    known = ~np.isnan(values)
+    if known.all() or not known.any():
+        return values
+    times = slot[known]
+    following = np.searchsorted(times, slot)
+    after = np.maximum(times[np.minimum(following, len(times) - 1)], slot)
+    before = np.minimum(times[np.maximum(following - 1, 0)], slot)
+    bridged = known | (after - before - 1 <= longest_gap_h)
+    return np.where(bridged, np.interp(slot, times, values[known]), np.nan)
