@@ -31,5 +31,6 @@ class Solution:
     belt_capture: Floats | None = None  # [kg/s] for each of scenario.belts
     secondary: "Solution | None" = None
     no2: "Solution | None" = None  # NO2 formed from this NOx, when a method is chosen
+    background: float = 0.0  # of a secondary pollutant or NO2; the primary's is the scenario's
     parameters: dict[str, Any] = field(default_factory=dict)  # the values used, as plain JSON
     warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,64 @@
+"""`plume run`: a scenario in, a results folder out."""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .console import add_folder_options, add_worker_options, progress_line, warn
+
+if TYPE_CHECKING:
+    from ..output import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        type=Path,
+        metavar="SCENARIO",
+        help="a TOML or JSON scenario, or the run.json of an earlier run",
+    )
+    add_folder_options(parser)
+    add_worker_options(parser)
+    parser.add_argument(
+        "--no-report", action="store_true", help="leave out report.html and the contours"
+    )
+
+
+def execute(args: argparse.Namespace) -> None:
+    from ..engine import run
+    from ..engine.executors import connect
+    from ..output.folder import check_folder
+    from ..output.result import RECORD
+    from ..scenario import load_scenario
+
+    check_folder(args.out, RECORD, overwrite=args.overwrite)
+    scenario = load_scenario(args.scenario)
+    # Said at once, while stopping the run still saves time.
+    warn(scenario.warnings)
+    with ExitStack() as stack:
+        executor = stack.enter_context(connect(args.scheduler)) if args.scheduler else None
+        progress = stack.enter_context(progress_line())
+        result = run(scenario, progress=progress, executor=executor, workers=args.workers)
+    warn(warning for warning in result.warnings if warning not in scenario.warnings)
+    folder = result.write(args.out, overwrite=args.overwrite, report=not args.no_report)
+    print(*_summary(result), f"Results are in {folder}", sep="\n")
+
+
+def _summary(result: "Result") -> list[str]:
+    from ..output.text import readable
+
+    hours, lines = result.hours, []
+    if result.weather.calendar is not None:
+        lines.append(
+            f"The mean is over {hours['used']:,} of {hours['total']:,} hours "
+            f"({hours['calm']:,} calm, {hours['missing']:,} missing)."
+        )
+    where = " outside the fence" if result.scenario.site.boundary is not None else ""
+    for _, substance in result.folders():
+        if peak := result.peaks_of(substance).get("concentration"):
+            lines.append(
+                f"{substance.name}: highest mean{where} {readable(peak['value'])} "
+                f"{substance.unit.label} at {peak['x']:.0f}, {peak['y']:.0f}"
+            )
+    return lines

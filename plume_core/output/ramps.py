@@ -1,0 +1,109 @@
+"""The one definition of map colours, for the report, the style files and the plugin."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .solution import Quantity
+from .text import readable
+
+# Each darkens steadily, so that it reads in grey print and with any colour vision.
+_WARM = ("#fff3b8", "#fdd06b", "#f99b45", "#e8603c", "#bb2f52", "#7a1a68", "#33104f")
+_COOL = ("#eef7c8", "#b7e2b1", "#6fc5b9", "#35a0c0", "#2470b0", "#24429a", "#101c58")
+_LOWER = ("#d5ece8", "#8fcfc5", "#3a9c94", "#00524b")
+_HIGHER = ("#fde3c0", "#f6b266", "#d97420", "#8a3608")
+
+_CLASSES = 10  # steps of 1, 2 and 5: three decades
+_CLASSES_EACH_WAY = 6
+# The few cells that hold a source can be a hundred times the rest, and must not set the scale.
+_TOP_QUANTILE = 0.999
+_NEGLIGIBLE = 1e-30
+
+
+@dataclass(frozen=True)
+class ColourClass:
+    """Values above `lower`, up to and including `upper`; None is an open end."""
+
+    lower: float | None
+    upper: float | None
+    colour: str | None  # None: transparent
+
+    @property
+    def label(self) -> str:
+        if self.lower is None:
+            return "all values" if self.upper is None else f"up to {readable(self.upper, 6)}"
+        if self.upper is None:
+            return f"above {readable(self.lower, 6)}"
+        return f"{readable(self.lower, 6)} to {readable(self.upper, 6)}"
+
+
+def colour_classes(values: Floats, quantity: Quantity) -> list[ColourClass]:
+    """Classes in rising order that cover every number.
+
+    Differences and percentages get a diverging ramp, transparent round zero. Everything else
+    gets a logarithmic one, transparent at the low end.
+    """
+    values = values[np.isfinite(values)]
+    signed = quantity in ("difference", "percent")
+    sizes = np.abs(values) if signed else values
+    if not (sizes > _NEGLIGIBLE).any():
+        return [ColourClass(None, None, None)]
+    top = float(np.quantile(sizes[sizes > max(sizes.max() * 1e-6, _NEGLIGIBLE)], _TOP_QUANTILE))
+    if signed:
+        steps = _steps_below(top, _CLASSES_EACH_WAY)
+        colours = [*_blend(_LOWER, len(steps))[::-1], None, *_blend(_HIGHER, len(steps))]
+        return _classes([*(-step for step in reversed(steps)), *steps], colours)
+    breaks = _rising_breaks(float(values.min()), top, quantity == "count")
+    return _classes(breaks, [None, *_blend(_COOL if quantity == "flux" else _WARM, len(breaks))])
+
+
+def breaks_of(classes: list[ColourClass]) -> list[float]:
+    return [item.upper for item in classes if item.upper is not None]
+
+
+def paint(values: Floats, classes: list[ColourClass]) -> Ints:
+    """The values as an image: bytes (..., 4) of red, green, blue and alpha."""
+    colours = [f"{item.colour[1:]}ff" if item.colour else "ffffff00" for item in classes]
+    palette = np.array([list(bytes.fromhex(colour)) for colour in colours], np.uint8)
+    image = palette[np.searchsorted(breaks_of(classes), values)]
+    image[np.isnan(values)] = 0
+    return image
+
+
+def round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is below `most`."""
+    return _steps_below(most, 1)[0]
+
+
+def _rising_breaks(lowest: float, top: float, whole: bool) -> list[float]:
+    if whole:
+        return [0, *(step for step in _steps_below(top, _CLASSES) if step >= 1)]
+    if lowest > top / 5 and top - lowest > 1e-4 * top:
+        # A map on top of a background spans too little for a logarithmic scale.
+        step = round_step((top - lowest) / 4)
+        multiples = range(math.ceil(lowest / step) - 1, math.ceil(top / step))
+        return [float(f"{multiple * step:.9g}") for multiple in multiples]
+    steps = _steps_below(top, _CLASSES)
+    return steps[max(sum(step < lowest for step in steps) - 1, 0) :]
+
+
+def _steps_below(top: float, count: int) -> list[float]:
+    decade = math.floor(math.log10(top))
+    powers = range(decade - count // 3 - 2, decade + 1)
+    steps = [float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5)]
+    return [step for step in steps if step < top][-count:]
+
+
+def _blend(anchors: tuple[str, ...], count: int) -> list[str]:
+    channels = np.array([list(bytes.fromhex(anchor[1:])) for anchor in anchors]).T
+    places = np.linspace(0, 1, count) if count > 2 else np.array([0.3, 0.7])[:count]
+    blended = [np.interp(places, np.linspace(0, 1, len(anchors)), row) for row in channels]
+    return ["#" + bytes(map(round, colour)).hex() for colour in zip(*blended, strict=True)]
+
+
+def _classes(breaks: list[float], colours: list[str | None]) -> list[ColourClass]:
+    edges = pairwise([None, *breaks, None])
+    return [ColourClass(*edge, colour) for edge, colour in zip(edges, colours, strict=True)]

@@ -1,0 +1,70 @@
+"""`run.json`: what was run, and what came of it."""
+
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from .geotiff import OPACITY
+from .ramps import colour_classes
+from .result import Result
+from .units import rate_unit
+
+FORMAT = 1
+
+
+def run_record(result: Result, folder: Path) -> dict[str, Any]:
+    """The record for a result that is written to `folder`."""
+    pollutants = [
+        {
+            "name": substance.name,
+            "folder": place.as_posix(),
+            "budget": substance.budget,
+            "budget_unit": rate_unit(substance.is_odour).label,
+            "background": substance.background,
+            "parameters": substance.solution.parameters,
+        }
+        for place, substance in result.folders()
+    ]
+    budgets = {substance.name: substance.budget for substance in result.substances}
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "written": datetime.now(UTC).isoformat(timespec="seconds"),
+        "hours": result.hours,
+        "warnings": result.warnings,
+        "assumptions": list(result.weather.assumptions),
+        "budget": budgets if len(budgets) > 1 else result.budget,
+        "crs": result.crs,
+        "bounds": result.bounds,
+        "pollutants": pollutants,
+        "layers": describe_layers(result),
+        "scenario": dict(result.scenario.document),
+    }
+
+
+def describe_layers(result: Result) -> list[dict[str, Any]]:
+    """Each raster with its file, unit, colour classes and peak, as plain JSON."""
+    layers = []
+    for place, substance in result.folders():
+        peaks = result.peaks_of(substance)
+        for name, item in substance.maps.items():
+            if item.cells is None:
+                continue
+            classes = colour_classes(item.cells, item.quantity)
+            layers.append(
+                {
+                    "file": (place / f"{name}.tif").as_posix(),
+                    "pollutant": substance.name,
+                    "name": name,
+                    "description": item.description,
+                    "quantity": item.quantity,
+                    "unit": item.unit.label,
+                    "times_s": list(result.scenario.model.times) if item.cells.ndim == 3 else [],
+                    "peak": peaks.get(name),
+                    "opacity": OPACITY,
+                    "classes": [asdict(entry) | {"label": entry.label} for entry in classes],
+                }
+            )
+    return layers

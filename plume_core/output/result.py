@@ -1,0 +1,182 @@
+"""The result of a run, as users see it."""
+
+import os
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, Any
+
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from ..scenario.model import Scenario
+from ..weather.hours import Hours
+from .peaks import cells_outside_fence, find_peak
+from .solution import Solution
+from .substance import Substance, convert
+from .text import folder_names
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+RECORD = "run.json"
+REPORT = "report.html"
+
+
+def build_result(scenario: Scenario, hours: Hours, solutions: Sequence[Solution]) -> "Result":
+    """The result for one solution per pollutant. Tables and peaks are made on first use."""
+    unit = scenario.output.get("deposition_unit") or "ug/m2/s"
+    pairs = zip(solutions, scenario.pollutants, strict=True)
+    return Result(scenario, hours, [convert(solution, item, unit) for solution, item in pairs])
+
+
+class Result:
+    """Maps, receptor values and the mass budget, in the units of the written files.
+
+    With several pollutants, pick one first: `result["SO2"].rasters`. A secondary pollutant
+    and NO2 are picked by name in the same way.
+    """
+
+    def __init__(self, scenario: Scenario, weather: Hours, substances: Sequence[Substance]):
+        self.scenario = scenario
+        self.weather = weather
+        self.substances = tuple(substances)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario.title!r} for {', '.join(self.pollutants)}>"
+
+    def __getitem__(self, name: str) -> "Result":
+        for substance in (*self.substances, *(item for _, item in self.folders())):
+            if substance.name == name:
+                return Result(self.scenario, self.weather, [substance])
+        names = ", ".join(substance.name for _, substance in self.folders())
+        raise KeyError(f"This result has no pollutant {name!r}. It has {names}.")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.pollutants)
+
+    def __contains__(self, name: object) -> bool:
+        return any(substance.name == name for _, substance in self.folders())
+
+    @property
+    def pollutants(self) -> list[str]:
+        """The names of the emitted pollutants."""
+        return [substance.name for substance in self.substances]
+
+    @property
+    def rasters(self) -> dict[str, Floats]:
+        """Arrays by file stem; the first row is northmost."""
+        return {
+            name: item.cells for name, item in self._only.maps.items() if item.cells is not None
+        }
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each raster."""
+        return {name: item.unit.label for name, item in self._only.maps.items()}
+
+    @property
+    def crs(self) -> str:
+        return self.scenario.frame.crs
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float] | None:
+        """The rasters' outer west, south, east and north edges."""
+        return self.scenario.grid.bounds if self.scenario.grid else None
+
+    @property
+    def budget(self) -> dict[str, float | None]:
+        """Mean rates within the grid, in g/s or ou/s; None where unknown."""
+        return dict(self._only.budget)
+
+    @property
+    def secondary(self) -> "Result | None":
+        formed = self._only.formed.get("secondary")
+        return Result(self.scenario, self.weather, [formed]) if formed else None
+
+    @property
+    def hours(self) -> dict[str, int]:
+        return {name: int(getattr(self.weather, name)) for name in _HOUR_COUNTS}
+
+    @property
+    def warnings(self) -> list[str]:
+        solved = (text for _, item in self.folders() for text in item.solution.warnings)
+        return list(dict.fromkeys((*self.scenario.warnings, *self.weather.warnings, *solved)))
+
+    @cached_property
+    def peaks(self) -> dict[str, dict[str, Any]]:
+        """For each raster, its highest cell outside the fence: `value`, `x`, `y`, `on_edge`."""
+        return self.peaks_of(self._only)
+
+    @cached_property
+    def receptors(self) -> "gpd.GeoDataFrame":
+        """A row for each receptor, in input order."""
+        import geopandas as gpd
+
+        from .frames import receptor_table
+
+        table = receptor_table(self.scenario, self._only)
+        return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.x, table.y), crs=self.crs)
+
+    @cached_property
+    def series(self) -> "pd.DataFrame | None":
+        """With hourly weather: concentration by used hour (its end) and receptor."""
+        from .frames import series_table
+
+        return series_table(self.scenario, self.weather, self._only)
+
+    @cached_property
+    def shares(self) -> "pd.DataFrame | None":
+        """Each group's and source's part of the mean at each receptor."""
+        from .frames import share_table
+
+        return share_table(self.scenario, self._only)
+
+    @cached_property
+    def belts(self) -> "pd.DataFrame | None":
+        """What each belt catches."""
+        from .frames import belt_table
+
+        return belt_table(self.scenario, self._only)
+
+    def write(
+        self, folder: str | os.PathLike[str], *, overwrite: bool = False, report: bool = True
+    ) -> Path:
+        """Write the results folder, whole or not at all, and return its path.
+
+        `overwrite` allows Plume's earlier results there to be replaced. `report=False` leaves
+        out the report and the contours, which take longest.
+        """
+        from .files import write_result
+
+        return write_result(self, Path(folder).expanduser(), overwrite=overwrite, report=report)
+
+    def folders(self) -> Iterator[tuple[PurePosixPath, Substance]]:
+        """Every substance, emitted or formed, with its place in the results folder."""
+        several = len(self.substances) > 1
+        names = folder_names(self.pollutants, reserved=(RECORD, REPORT)) if several else [""]
+        for name, substance in zip(names, self.substances, strict=True):
+            yield from substance.family(PurePosixPath(name))
+
+    @cached_property
+    def outside_fence(self) -> Bools:
+        return cells_outside_fence(self.scenario)
+
+    def peaks_of(self, substance: Substance) -> dict[str, dict[str, Any]]:
+        return {
+            name: peak
+            for name, item in substance.maps.items()
+            if (peak := find_peak(self.scenario, item, self.outside_fence))
+        }
+
+    @property
+    def _only(self) -> Substance:
+        if len(self.substances) > 1:
+            raise InputError(
+                f"This result holds {', '.join(self.pollutants)}. "
+                f"Pick one first, as in result[{self.pollutants[0]!r}]."
+            )
+        return self.substances[0]
+
+
+_HOUR_COUNTS = ("total", "used", "calm", "missing")

@@ -1,0 +1,121 @@
+"""One pollutant's results in the user's units."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from ..arrays import Floats
+from ..scenario.model import Pollutant
+from .solution import Field, Quantity, Solution
+from .units import Unit, rate_unit, unit_of
+
+_BUDGET = ("emitted", "dry", "wet", "vegetation", "transformed", "escaped_aloft", "left_grid")
+_MEANS = ("concentration", "dry_deposition", "wet_deposition", "deposition")
+
+
+@dataclass(frozen=True)
+class Map:
+    """A `Field` in its unit."""
+
+    quantity: Quantity
+    description: str
+    unit: Unit
+    cells: Floats | None
+    receptors: Floats | None
+
+
+@dataclass(frozen=True)
+class Substance:
+    """An emitted pollutant, or one formed from it."""
+
+    name: str
+    preset: str | None
+    is_odour: bool
+    background: float  # in `unit`
+    maps: dict[str, Map]
+    budget: dict[str, float | None]
+    solution: Solution
+    formed: dict[str, "Substance"]  # by subfolder
+
+    @property
+    def unit(self) -> Unit:
+        return unit_of("concentration", self.is_odour)
+
+    def family(self, folder: PurePosixPath) -> Iterator[tuple[PurePosixPath, "Substance"]]:
+        """This substance and those formed from it, each with its folder."""
+        yield folder, self
+        for subfolder, substance in self.formed.items():
+            yield from substance.family(folder / subfolder)
+
+
+def convert(solution: Solution, pollutant: Pollutant, deposition_unit: str) -> Substance:
+    def substance(
+        part: Solution, preset: str | None, background: float, formed: dict[str, Substance]
+    ) -> Substance:
+        odour = pollutant.is_odour
+        maps = {
+            name: _in_unit(field, unit_of(field.quantity, odour, deposition_unit))
+            for name, field in _completed(part.fields, background).items()
+        }
+        background *= unit_of("concentration", odour).per_si
+        budget = _budget(part.budget, rate_unit(odour))
+        return Substance(part.name, preset, odour, background, maps, budget, part, formed)
+
+    formed = {}
+    if secondary := solution.secondary:
+        preset = pollutant.secondary.preset if pollutant.secondary else None
+        formed["secondary"] = substance(secondary, preset, secondary.background, {})
+    if solution.no2:
+        formed["NO2"] = substance(solution.no2, "NO2", solution.no2.background, {})
+    return substance(solution, pollutant.species.preset, pollutant.background, formed)
+
+
+def _completed(fields: dict[str, Field], background: float) -> dict[str, Field]:
+    """The fields with their sums, the means first."""
+    fields = dict(fields)
+    dry, wet = fields.get("dry_deposition"), fields.get("wet_deposition")
+    if dry and wet and "deposition" not in fields:
+        fields["deposition"] = Field(
+            "flux",
+            "Mean deposition, dry and wet",
+            _sum(dry.cells, wet.cells),
+            _sum(dry.receptors, wet.receptors),
+        )
+    if background and (mean := fields.get("concentration")):
+        fields.setdefault(
+            "total_concentration",
+            Field(
+                "concentration",
+                "Mean concentration with background",
+                _sum(mean.cells, background),
+                _sum(mean.receptors, background),
+            ),
+        )
+    return {name: fields[name] for name in _MEANS if name in fields} | fields
+
+
+def _sum(first: Floats | None, second: Floats | float | None) -> Floats | None:
+    return None if first is None or second is None else first + second
+
+
+def _in_unit(field: Field, unit: Unit) -> Map:
+    cells, receptors = field.cells, field.receptors
+    return Map(
+        field.quantity,
+        field.description,
+        unit,
+        None if cells is None else (cells * unit.per_si).astype(np.float32, copy=False),
+        None if receptors is None else np.asarray(receptors, float) * unit.per_si,
+    )
+
+
+def _budget(rates: dict[str, float | None], unit: Unit) -> dict[str, float | None]:
+    """An entry that the model does not give is None, never zero."""
+    if not rates:
+        return {}
+    complete = dict.fromkeys(_BUDGET) | rates
+    return {
+        name: None if rate is None else float(rate) * unit.per_si for name, rate in complete.items()
+    }

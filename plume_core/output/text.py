@@ -1,0 +1,71 @@
+"""Users' text kept as text in spreadsheets and file names, and numbers written for people."""
+
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_UNSAFE_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LONGEST_NAME = 60
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def spreadsheet_text(cell: object) -> object:
+    """The cell, behind an apostrophe if a spreadsheet would take it for a formula."""
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
+        return f"'{cell}"
+    return cell
+
+
+def write_csv(path: Path, table: "pd.DataFrame") -> None:
+    """A table without its index; users' text stays text, in cells and in headers."""
+    safe = table.apply(
+        lambda column: column if column.dtype.kind in "biufM" else column.map(spreadsheet_text)
+    )
+    header = [str(spreadsheet_text(name)) for name in table.columns]
+    write_csv_text(path, safe.to_csv(index=False, header=header, lineterminator="\r\n"))
+
+
+def write_csv_text(path: Path, text: str) -> None:
+    # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
+    path.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+
+
+def folder_names(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
+    """A folder name for each name that is valid and distinct on every system."""
+    taken = {name.casefold() for name in reserved}
+    folders = []
+    for name in names:
+        stem = _UNSAFE_IN_NAMES.sub("_", name)[:_LONGEST_NAME].strip(" .") or "_"
+        stem = f"_{stem}" if _WINDOWS_DEVICE.match(stem) else stem
+        folder, number = stem, 1
+        while folder.casefold() in taken:
+            number += 1
+            folder = f"{stem}_{number}"
+        taken.add(folder.casefold())
+        folders.append(folder)
+    return folders
+
+
+def readable(value: float, digits: int = 3) -> str:
+    """A number rounded to significant digits, such as 12,300 or 0.0456 or 7.8×10⁻⁹."""
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else "n/a"
+    mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if -5 < power < 9:
+        text = _trimmed(f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - power, 0)}f}")
+    else:
+        text = f"{_trimmed(mantissa)}×10{str(power).translate(_SUPERSCRIPTS)}"
+    return f"−{text}" if value < 0 else text
+
+
+def _trimmed(number: str) -> str:
+    return number.rstrip("0").rstrip(".") if "." in number else number
