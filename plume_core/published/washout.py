@@ -1,0 +1,69 @@
+"""Washout under an inversion, after Singh, Ghosh and Sharma (1984).
+
+u ∂c/∂x = D ∂²c/∂z² − βc, between a ground and a lid that both reflect.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..schema.models import WASHOUT
+from ._checks import checked, require
+from ._gaussian import gaussian
+
+__all__ = ["evaluate"]
+
+# On either side of this mixing time, Dx/(uH²), the terms left out are below rounding error.
+_SERIES_SWITCH = 0.1
+_IMAGES = range(-3, 4)
+_COSINES = range(1, 8)
+
+
+def evaluate(
+    *,
+    Q: ArrayLike,
+    u: ArrayLike,
+    D: ArrayLike,
+    beta: ArrayLike,
+    H: ArrayLike,
+    h: ArrayLike,
+    x: ArrayLike,
+    z: ArrayLike,
+) -> dict[str, Floats]:
+    """Concentration `c`, its layer mean `c_mean` [kg/m³] and wet deposition `W` [kg/m²/s].
+
+    A line source of `Q` [kg/m/s] at height `h` emits into a wind `u` [m/s] with diffusivity
+    `D` [m²/s] and washout `beta` [1/s], under a lid at `H`. The receptor is `x` downwind and
+    `z` high [m]; upwind everything is 0. With `Q` in kg/s the results are crosswind integrals.
+    """
+    Q, u, D, beta, H, h, x, z = checked(
+        WASHOUT.symbols, Q=Q, u=u, D=D, beta=beta, H=H, h=h, x=x, z=z
+    )
+    require(h <= H, "The source must not be above the lid (h ≤ H)", h=h, H=H)
+    require(z <= H, "The receptor must not be above the lid (z ≤ H)", z=z, H=H)
+    require(x != 0, "The solution is singular at the source, so x must not be 0", x=x)
+    time = np.abs(x) / u
+    column = np.where(x > 0, Q * np.exp(-beta * time) / u, 0.0)
+    shape = vertical_shape(D * time / H**2, h / H, z / H)
+    return {"c": column * shape / H, "c_mean": column / H, "W": beta * column}
+
+
+def vertical_shape(mixing: Floats, source: Floats | float, level: Floats | float) -> Floats:
+    """Concentration over its layer mean; heights are fractions of the layer's depth."""
+    return np.where(
+        mixing < _SERIES_SWITCH,
+        image_series(mixing, source, level),
+        cosine_series(mixing, source, level),
+    )
+
+
+def image_series(mixing: Floats, source: Floats | float, level: Floats | float) -> Floats:
+    width = np.sqrt(2 * mixing)
+    offsets = [level + side * source - 2 * n for n in _IMAGES for side in (-1, 1)]
+    return np.sum([gaussian(offset, width) for offset in offsets], axis=0)
+
+
+def cosine_series(mixing: Floats, source: Floats | float, level: Floats | float) -> Floats:
+    waves = [n * np.pi for n in _COSINES]
+    terms = [np.cos(k * source) * np.cos(k * level) * np.exp(-k * k * mixing) for k in waves]
+    return 1 + 2 * np.sum(terms, axis=0)
