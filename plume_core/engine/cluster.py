@@ -1,0 +1,103 @@
+"""Tasks on a Dask cluster. Its scheduler reruns the tasks of a worker that is lost."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from .. import __version__
+from ..errors import InputError
+from .executors import Check, Workers, run_elsewhere
+
+_CONNECT_SECONDS = 4
+_FIRST_WORKER_SECONDS = 10
+_NO_WORKER_SECONDS = 60  # long enough for a cluster to replace the workers it lost
+_WATCH_SECONDS = 2
+
+
+class DaskWorkers(Workers):
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._client = _connect(address)
+        self._executor = self._client.get_executor(pure=False)
+        self._watched = self._staffed = time.monotonic()
+        self.count = self._threads()
+        self._checked = False
+
+    def wanted(self, tasks_left: int, seconds_left: float) -> bool:
+        return True
+
+    def submit(self, function: Callable[..., Any], task: Any, check: Check) -> Future[Any]:
+        if not self._checked:
+            self._await_workers(check)
+            self._compare_versions()
+            self._checked = True
+        return self._executor.submit(run_elsewhere, function, task)
+
+    def watch(self) -> None:
+        now = time.monotonic()
+        if now - self._watched < _WATCH_SECONDS:
+            return
+        self._watched = now
+        if threads := self._threads():
+            self.count, self._staffed = threads, now
+        elif now - self._staffed > _NO_WORKER_SECONDS:
+            raise self._no_workers()
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _threads(self) -> int:
+        if self._client.status != "running":
+            raise InputError(
+                f"The Dask scheduler at {self._address} stopped answering. Restart it and run again."
+            )
+        return sum(self._client.nthreads().values())
+
+    def _await_workers(self, check: Check) -> None:
+        deadline = time.monotonic() + _FIRST_WORKER_SECONDS
+        while not (threads := self._threads()):
+            check()
+            if time.monotonic() > deadline:
+                raise self._no_workers()
+            time.sleep(0.1)
+        self.count = threads
+
+    def _no_workers(self) -> InputError:
+        return InputError(
+            f"The Dask scheduler at {self._address} has no workers. "
+            f'Start some with "dask worker {self._address}".'
+        )
+
+    def _compare_versions(self) -> None:
+        # A nested function travels whole, so it runs where Plume is not installed.
+        def installed() -> str:
+            from importlib import import_module, util
+
+            found = util.find_spec(package.partition(".")[0])
+            return f"Plume {import_module(package).__version__}" if found else "no Plume"
+
+        package = __name__.rsplit(".", 2)[0]
+        for worker, version in self._client.run(installed, on_error="ignore").items():
+            if version != f"Plume {__version__}":
+                raise InputError(
+                    f"The Dask worker at {worker} has {version}. "
+                    f"Install plume-core {__version__} on every worker."
+                )
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            'A scheduler needs the package "distributed". Install it with '
+            '"pip install distributed", or run without a scheduler.'
+        ) from error
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Cannot reach a Dask scheduler at {address}. Check that it is running, and that "
+            "the address has the form tcp://host:8786."
+        ) from error

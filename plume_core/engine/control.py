@@ -1,0 +1,122 @@
+"""Progress, cancelling and the sharing out of tasks, behind one handle that models are given."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field, replace
+from threading import Event
+from typing import Self, TypeAlias, TypeVar
+
+from ..errors import Cancelled
+from .executors import Check, Workers
+
+Progress: TypeAlias = Callable[[float, str], object]
+Cancel: TypeAlias = Callable[[], bool] | Event
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_POLL_SECONDS = 0.1
+
+
+@dataclass
+class _Shown:
+    fraction: float = 0.0
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Control:
+    """`Control()` is silent, is never cancelled, and works in this process."""
+
+    progress: Progress | None = None
+    cancel: Cancel | None = None
+    pool: Workers = field(default_factory=Workers)
+    _range: tuple[float, float] = (0.0, 1.0)
+    _shown: _Shown = field(default_factory=_Shown)
+
+    @property
+    def workers(self) -> int:
+        """How many tasks may run at once."""
+        return self.pool.count
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the caller has asked to stop."""
+        if self.cancel is None:
+            return
+        if self.cancel() if callable(self.cancel) else self.cancel.is_set():
+            raise Cancelled("The run was cancelled.")
+
+    def report(self, fraction: float, message: str | None = None) -> None:
+        """Tell how much of this span is done, and `check`. Progress never goes backwards."""
+        self.check()
+        self._shown.fraction = max(self._shown.fraction, self._overall(fraction))
+        self._shown.message = message or self._shown.message
+        if self.progress:
+            self.progress(self._shown.fraction, self._shown.message)
+
+    def span(self, low: float, high: float) -> Self:
+        """A control whose 0 to 1 is this one's `low` to `high`."""
+        return replace(self, _range=(self._overall(low), self._overall(high)))
+
+    def map(
+        self,
+        function: Callable[[Task, Check], Outcome],
+        tasks: Iterable[Task],
+        parallel: bool = True,
+        count: int | None = None,
+    ) -> Iterator[Outcome]:
+        """Yield `function(task, check)` for each task, in order, reporting progress.
+
+        The function must be importable and the tasks must carry their data, because either may
+        go to another process or machine. With their `count` given, tasks are made only as
+        they are needed.
+        """
+        if count is None:
+            tasks = list(tasks)
+            count = len(tasks)
+        self.report(0)
+        for done, outcome in enumerate(self._outcomes(function, tasks, parallel, count), 1):
+            self.report(done / count)
+            yield outcome
+
+    def _outcomes(
+        self,
+        function: Callable[[Task, Check], Outcome],
+        tasks: Iterable[Task],
+        parallel: bool,
+        count: int,
+    ) -> Iterator[Outcome]:
+        pending: deque[Future[Outcome]] = deque()
+        spent = 0.0
+        try:
+            for index, task in enumerate(tasks):
+                ahead = spent / max(index, 1) * (count - index)
+                if pending or (parallel and self.pool.wanted(count - index, ahead)):
+                    pending.append(self.pool.submit(function, task, self.check))
+                    if len(pending) > 2 * self.workers:
+                        self._wait(pending[0])
+                        yield pending.popleft().result()
+                else:
+                    start = time.perf_counter()
+                    outcome = function(task, self.check)
+                    seconds = time.perf_counter() - start
+                    spent += seconds
+                    self.pool.note_serial(seconds if parallel else 0.0)
+                    yield outcome
+            while pending:
+                self._wait(pending[0])
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _wait(self, future: Future[Outcome]) -> None:
+        while not future.done():
+            self.check()
+            self.pool.watch()
+            wait([future], _POLL_SECONDS)
+
+    def _overall(self, fraction: float) -> float:
+        low, high = self._range
+        return low + (high - low) * min(max(float(fraction), 0.0), 1.0)

@@ -1,0 +1,87 @@
+"""From a scenario to its result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from .control import Cancel, Control, Progress
+from .executors import open_workers
+
+# The layers load on use, so that a worker process imports only what its tasks need.
+if TYPE_CHECKING:
+    from ..output import Result
+    from ..output.solution import Solution
+    from ..scenario.model import Pollutant, Scenario
+    from ..weather.hours import Hours
+
+
+def run(
+    scenario: Scenario,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Compute a scenario's maps, receptor values and mass budget.
+
+    Parameters
+    ----------
+    scenario
+        From `load_scenario`.
+    progress
+        Called with the fraction done, from 0 to 1, and a message.
+    cancel
+        A function or a `threading.Event`. Once it is true or set, the run raises `Cancelled`.
+    executor
+        A `concurrent.futures.Executor` for the tasks. It is left open.
+    workers
+        The number of local processes; 1 keeps all work in this one. By default a long run
+        uses every core, up to eight.
+    scheduler
+        The address of a Dask scheduler to run the tasks on.
+    """
+    from ..output import build_result
+    from ..scenario.model import Scenario
+    from ..weather import load_hours
+
+    if not isinstance(scenario, Scenario):
+        raise InputError("run takes a scenario. Make one with load_scenario(path or dict).")
+    with open_workers(executor, workers, scheduler) as pool:
+        control = Control(progress, cancel, pool)
+        control.report(0, "Reading the weather")
+        hours = load_hours(scenario)
+        solutions = solve_pollutants(scenario, hours, control.span(0.02, 0.98))
+    control.report(0.98, "Gathering the results")
+    result = build_result(scenario, hours, solutions)
+    control.report(1, "Done")
+    return result
+
+
+def solve_pollutants(scenario: Scenario, hours: Hours, control: Control) -> list[Solution]:
+    """One solution for each pollutant, by the scenario's model."""
+    solve = _solver(scenario)
+    share = 1 / len(scenario.pollutants)
+    solutions = []
+    for index, pollutant in enumerate(scenario.pollutants):
+        part = control.span(index * share, (index + 1) * share)
+        part.report(0, f"Dispersing {pollutant.name}")
+        solutions.append(solve(scenario, hours, pollutant, part))
+    return solutions
+
+
+def _solver(scenario: Scenario) -> Callable[[Scenario, Hours, Pollutant, Control], Solution]:
+    if scenario.model.name != "boundary-layer":
+        from .models import MODELS
+
+        return MODELS[scenario.model.name]
+    if scenario.belts:
+        from .belts import disperse_with_belts
+
+        return disperse_with_belts
+    from .dispersion import disperse
+
+    return disperse

@@ -1,0 +1,207 @@
+"""Ranks, percentiles and exceedance counts that can be gathered a few days at a time.
+
+A period (a year, or the whole record) is cut into chunks of whole days. Each chunk is
+summarised alone, the summaries are merged in any order, and `finish` reads off the statistics.
+
+Means over 3 and 24 hours are blocks from local standard midnight; 8-hour means run, ending at
+every clock hour. As in AERMOD, a sum is divided by the number of used hours in it, or by three
+quarters of its length if that is more. A mean without any used hour does not exist.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..scenario.model import Statistic
+
+LEAD_IN = 7  # clock hours before a chunk that its first running means reach back to
+_RUNNING = 8
+_MEANS_PER_PRODUCT = 16  # the averaging matrix is banded, so it is applied in narrow blocks
+
+
+class Tail(NamedTuple):
+    """The highest or the lowest of the means over `hours`."""
+
+    hours: int
+    highest: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What must be kept of one period's hours."""
+
+    slots: Ints  # of all its used hours
+    names: tuple[str, ...]
+    ranks: dict[str, tuple[Tail, int]]  # counted from the tail's end, from 1
+    thresholds: dict[str, tuple[int, float]]  # averaging hours, and the limit less background
+    means: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def tails(self) -> dict[Tail, int]:
+        """How many values of each tail are kept."""
+        lengths: dict[Tail, int] = {}
+        for tail, rank in self.ranks.values():
+            lengths[tail] = max(rank, lengths.get(tail, 0))
+        return lengths
+
+    @property
+    def averaging_hours(self) -> set[int]:
+        return {hours for hours, _ in (*self.tails, *self.thresholds.values())}
+
+    @property
+    def lead_in(self) -> int:
+        """Clock hours before each chunk that `summarise` needs to see."""
+        return LEAD_IN if _RUNNING in self.averaging_hours else 0
+
+    @property
+    def floats_per_cell(self) -> int:
+        return sum(self.tails.values()) + len(self.thresholds) + len(self.means)
+
+
+@dataclass(frozen=True)
+class Partial:
+    """The summary of some of a period's days."""
+
+    plan: Plan
+    cells: int
+    tails: dict[Tail, Floats]  # (cells, kept), unsorted
+    sums: dict[str, Floats]  # exceedance counts, and sums for means
+
+
+def make_plan(statistics: Iterable[Statistic], background: float, slots: Ints) -> Plan:
+    """The plan for a period whose used hours have these `Calendar.slot`s."""
+    names, ranks, thresholds, means, warnings = [], {}, {}, [], []
+    for statistic in statistics:
+        name, hours = statistic.name, statistic.hours
+        names.append(name)
+        if statistic.kind == "mean_year":
+            means.append(name)
+        elif statistic.kind == "over":
+            thresholds[name] = (hours, statistic.value - background)
+        else:
+            count = len(_window_ends(slots, hours, slots))
+            rank = _rank_from_top(statistic, count)
+            if rank > count:
+                warnings.append(
+                    f'"{name}" is 0 for a year or record that has only {count} means over '
+                    f"{hours} h. Use a lower rank or more weather."
+                )
+            else:
+                highest = rank <= count + 1 - rank
+                ranks[name] = (Tail(hours, highest), rank if highest else count + 1 - rank)
+    return Plan(slots, tuple(names), ranks, thresholds, tuple(means), tuple(warnings))
+
+
+def summarise(values: Floats, slots: Ints, first_slot: int, plan: Plan) -> Partial:
+    """Summarise `values` (cells, used hours) of whole days, the first starting at `first_slot`.
+
+    Hours before `first_slot` serve only the running means. `values` may have either memory
+    order, and is neither changed nor kept.
+    """
+    own = int(np.searchsorted(slots, first_slot))
+    tails: dict[Tail, Floats] = {}
+    sums = {name: values[:, own:].sum(axis=1, dtype=float) for name in plan.means}
+    for hours in plan.averaging_hours:
+        if hours == 1:
+            means = values[:, own:]
+        else:
+            means = _window_means(
+                values, slots, _window_ends(slots[own:], hours, plan.slots), hours
+            )
+        for tail, length in plan.tails.items():
+            if tail.hours == hours:
+                tails[tail] = _extremes(means, length, tail.highest)
+        for name, (averaging, threshold) in plan.thresholds.items():
+            if averaging == hours:
+                sums[name] = (means > threshold).sum(axis=1, dtype=np.int32)
+    return Partial(plan, len(values), tails, sums)
+
+
+def merge(first: Partial, second: Partial) -> Partial:
+    """The summary of the days of both, for the same cells."""
+    tails = {
+        tail: _extremes(np.hstack([first.tails[tail], second.tails[tail]]), length, tail.highest)
+        for tail, length in first.plan.tails.items()
+    }
+    sums = {name: total + second.sums[name] for name, total in first.sums.items()}
+    return Partial(first.plan, first.cells, tails, sums)
+
+
+def finish(partial: Partial) -> dict[str, Floats]:
+    """Each statistic (cells,), from the summary of a whole period."""
+    plan = partial.plan
+    found = {name: np.zeros(partial.cells) for name in plan.names}
+    for name, (tail, rank) in plan.ranks.items():
+        kept = _extremes(partial.tails[tail], rank, tail.highest)
+        found[name] += kept.min(axis=1) if tail.highest else kept.max(axis=1)
+    for name, total in partial.sums.items():
+        found[name] += total / len(plan.slots) if name in plan.means else total
+    return found
+
+
+def describe(statistic: Statistic) -> str:
+    """The statistic in words, for a map's description."""
+    means = f"{statistic.hours}-hour mean"
+    if statistic.kind == "mean_year":
+        return "Annual mean concentration"
+    if statistic.kind == "over":
+        return f"Number of {means}s above the limit, background included"
+    if statistic.kind == "percentile":
+        return f"Percentile {statistic.value:g} of the {means}s"
+    if statistic.value == 1:
+        return f"Highest {means}"
+    return f"The {means} of rank {statistic.value:g} from the highest"
+
+
+def _rank_from_top(statistic: Statistic, count: int) -> int:
+    if statistic.kind == "rank":
+        return int(statistic.value)
+    # Nearest rank. Rounding first keeps 99.9 % of 1,000 from becoming 999.0000000000001.
+    from_bottom = math.ceil(round(statistic.value * count / 100, 9))
+    return count + 1 - max(from_bottom, 1)
+
+
+def _window_ends(slots: Ints, hours: int, period: Ints) -> Ints:
+    """The last clock hour of each mean whose last used hour is among `slots`."""
+    if hours != _RUNNING:
+        return np.unique(slots // hours) * hours + hours - 1
+    following = np.append(period, period[-1] + 1)[np.searchsorted(period, slots, side="right")]
+    ends = slots[:, None] + np.arange(hours)
+    return ends[ends < following[:, None]]
+
+
+def _window_means(values: Floats, slots: Ints, ends: Ints, hours: int) -> Floats:
+    starts = np.searchsorted(slots, ends - hours, side="right")
+    stops = np.searchsorted(slots, ends, side="right")
+    weights = (1 / np.maximum(stops - starts, math.ceil(0.75 * hours))).astype(values.dtype)
+    means = np.empty((len(ends), len(values)), values.dtype)
+    for first in range(0, len(ends), _MEANS_PER_PRODUCT):
+        block = slice(first, first + _MEANS_PER_PRODUCT)
+        low, high = starts[block][0], stops[block][-1]
+        hour = np.arange(low, high)
+        inside = (hour >= starts[block, None]) & (hour < stops[block, None])
+        np.matmul(inside * weights[block, None], values[:, low:high].T, out=means[block])
+    return means.T
+
+
+def _extremes(values: Floats, length: int, highest: bool) -> Floats:
+    """A copy of the `length` highest or lowest of each row, in no order."""
+    if values.shape[1] <= length:
+        return values.copy()
+    if length == 1:
+        return (np.max if highest else np.min)(values, axis=1, keepdims=True)
+    # Sorting is vectorised, and beats partitioning on rows that are mostly zeros.
+    ordered = np.array(values, order="C")
+    ordered.sort(axis=1)
+    return (ordered[:, -length:] if highest else ordered[:, :length]).copy()
+
+
+def combine_years(years: Sequence[dict[str, Floats]], how: str) -> dict[str, Floats]:
+    """Each cell's worst year, or with `how="mean"` the mean over the years."""
+    combine = np.mean if how == "mean" else np.max
+    return {name: combine([year[name] for year in years], axis=0) for name in years[0]}
