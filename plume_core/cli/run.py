@@ -1,7 +1,6 @@
 """`plume run`: a scenario in, a results folder out."""
 
 import argparse
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,7 +26,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from ..engine import run
-    from ..engine.executors import connect
     from ..output.folder import check_folder
     from ..output.result import RECORD
     from ..scenario import load_scenario
@@ -36,10 +34,8 @@ def execute(args: argparse.Namespace) -> None:
     scenario = load_scenario(args.scenario)
     # Said at once, while stopping the run still saves time.
     warn(scenario.warnings)
-    with ExitStack() as stack:
-        executor = stack.enter_context(connect(args.scheduler)) if args.scheduler else None
-        progress = stack.enter_context(progress_line())
-        result = run(scenario, progress=progress, executor=executor, workers=args.workers)
+    with progress_line() as progress:
+        result = run(scenario, progress=progress, workers=args.workers, scheduler=args.scheduler)
     warn(warning for warning in result.warnings if warning not in scenario.warnings)
     folder = result.write(args.out, overwrite=args.overwrite, report=not args.no_report)
     print(*_summary(result), f"Results are in {folder}", sep="\n")

@@ -60,7 +60,7 @@ def write_geotiff(
                 TIFFTAG_IMAGEDESCRIPTION=description, TIFFTAG_SOFTWARE=f"Plume {__version__}"
             )
             for band, time in enumerate(times if cells.ndim == 3 else (), start=1):
-                raster.set_band_description(band, f"{description}, after {time:g} s")
+                raster.set_band_description(band, f"{description}, t = {time:g} s")
                 raster.update_tags(band, time_s=time)
         path.write_bytes(memory.getbuffer())
 

@@ -3,6 +3,7 @@
 from .features import FEATURES, LAYER, PARTICLE_SIZES, VEGETATION_FIELDS
 from .fields import Field, Table
 from .presets import LAND_COVERS, POLLUTANTS
+from .standards import STANDARDS
 from .weather import WEATHER
 
 FORMAT = 1
@@ -158,6 +159,31 @@ STATISTICS = Table(
     ),
 )
 
+LIMIT = Table(
+    "limit",
+    "Limit value",
+    help="A limit of your own, for the report.",
+    fields=(
+        Field("name", "Name", "text", default="Own limit"),
+        Field("pollutant", "Pollutant", "text", help="Omitted: every emitted pollutant."),
+        Field(
+            "statistic",
+            "Statistic",
+            "text",
+            default="mean",
+            help="`mean`, or a highest value, rank or percentile such as `rank19_1h`.",
+        ),
+        Field(
+            "value_ug_m3",
+            "Limit",
+            unit="µg/m³",
+            positive=True,
+            required=True,
+            help="With background. For odour, ou/m³.",
+        ),
+    ),
+)
+
 OUTPUT = Table(
     "output",
     "Output",
@@ -169,6 +195,24 @@ OUTPUT = Table(
             default="ug/m2/s",
             choices=("ug/m2/s", "kg/ha/yr", "mg/m2/day"),
         ),
+        Field(
+            "limits",
+            "Limit values",
+            "text",
+            choices=tuple(STANDARDS),
+            help="The set that results are compared with. With hourly weather, the statistics "
+            "that it needs are added to the maps.",
+        ),
+        Field("limit", "Own limit values", "tables", table=LIMIT),
+        Field(
+            "population",
+            "Population",
+            "path",
+            help="A raster of people per cell, or a layer or table of polygons or points. The "
+            "report counts the people above each limit.",
+        ),
+        Field("population_column", "Population column", "text", help="Of a layer or table."),
+        Field("population_layer", "Population layer", "text", help="If the file has several."),
     ),
 )
 
