@@ -50,7 +50,7 @@ class DaskWorkers(Workers):
     def _threads(self) -> int:
         if self._client.status != "running":
             raise InputError(
-                f"The Dask scheduler at {self._address} stopped answering. Restart it and run again."
+                f"The Dask scheduler at {self._address} stopped. Restart it and run again."
             )
         return sum(self._client.nthreads().values())
 

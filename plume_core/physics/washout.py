@@ -3,7 +3,7 @@
 References
 ----------
 Slinn (1983), as given by Seinfeld and Pandis (2006), Atmospheric Chemistry and Physics, chapter 20.
-Wesely, Doskey and Shannon (2002), Deposition parameterizations for the ISC3 model, ANL/ER/TR-01/003.
+Wesely, Doskey and Shannon (2002), Argonne report ANL/ER/TR-01/003: the size and speed of drops.
 """
 
 import numpy as np
