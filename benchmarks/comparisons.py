@@ -66,12 +66,13 @@ def kincaid() -> pd.DataFrame:
 
 
 def kincaid_scenario(run: Any) -> Document:
-    flue = (run.stack_diameter_m, run.exit_velocity_m_s, run.exit_temperature_k)
+    flue = run[["source_height_m", "stack_diameter_m", "exit_velocity_m_s", "exit_temperature_k"]]
+    height, diameter, velocity, temperature = map(float, flue)
     return {
         "site": {"roughness_m": KINCAID_ROUGHNESS},
         "weather": _wind(run)
         | {"stability": run.pasquill_class, "mixing_height_m": float(run.mixing_height_m)},
-        "stack": [stack(float(run.source_height_m), *map(float, flue), run.emission_g_s)],
+        "stack": [stack(height, diameter, velocity, temperature, run.emission_g_s)],
     }
 
 

@@ -1,5 +1,5 @@
 """Runs a scenario: picks the model, shares out the work and gathers the result."""
 
-from .run import run
+from .runner import run
 
 __all__ = ["run"]

@@ -203,5 +203,5 @@ def _extremes(values: Floats, length: int, highest: bool) -> Floats:
 
 def combine_years(years: Sequence[dict[str, Floats]], how: str) -> dict[str, Floats]:
     """Each cell's worst year, or with `how="mean"` the mean over the years."""
-    combine = np.mean if how == "mean" else np.max
-    return {name: combine([year[name] for year in years], axis=0) for name in years[0]}
+    stacked = {name: np.array([year[name] for year in years]) for name in years[0]}
+    return {name: each.mean(0) if how == "mean" else each.max(0) for name, each in stacked.items()}

@@ -1,0 +1,35 @@
+"""Tasks that worker processes can import."""
+
+import os
+import time
+from pathlib import Path
+
+from plume_core import InputError
+
+
+def square(number, check):
+    return number**2, os.getpid()
+
+
+def nap(seconds, check):
+    time.sleep(seconds)
+    return os.getpid()
+
+
+def announce_and_hang(folder, check):
+    Path(folder, str(os.getpid())).touch()
+    time.sleep(600)
+
+
+def refuse(message, check):
+    raise InputError(message)
+
+
+def die(status, check):
+    os._exit(status)
+
+
+def blas_threads(_, check):
+    from threadpoolctl import threadpool_info
+
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
