@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from shapely.geometry.base import BaseGeometry
 
+from ..arrays import Floats
 from ..physics.species import SizeFraction, Species
 from .frame import Frame, Grid
 
@@ -114,6 +115,7 @@ class Statistic:
 class Model:
     name: str = "boundary-layer"
     plume_rise: str = "briggs"
+    leakage: str | None = None
     trajectory: BaseGeometry | None = None
     times: tuple[float, ...] = ()
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -138,9 +140,11 @@ class Scenario:
     weather: Mapping[str, Any]
     output: Mapping[str, Any] = field(default_factory=dict)
     planting: Mapping[str, Any] | None = None
+    population: Floats | None = None  # people in each cell of the grid
     # The resolved document: plain JSON that `load_scenario` turns into this scenario again.
     document: Mapping[str, Any]
     input_files: tuple[Path, ...] = ()
+    fingerprints: Mapping[Path, str] = field(default_factory=dict)  # SHA-256, when loaded
     warnings: tuple[str, ...] = ()
 
     @property

@@ -28,7 +28,8 @@ def check_table(table: Table, given: Any, place: str, problems: Problems) -> dic
         elif value is None:
             continue
         elif (field := table[key]).table:
-            checked[key] = _check_nested(field, field.table, value, f"{place} {key}", problems)
+            inner = f"{place} {key}" if place else f"[{key}]"
+            checked[key] = _check_nested(field, field.table, value, inner, problems)
         else:
             try:
                 checked[key] = check_value(field, value)
@@ -36,17 +37,18 @@ def check_table(table: Table, given: Any, place: str, problems: Problems) -> dic
                 problems.add(place, f"{key} {error}")
     for field in table.fields:
         if field.required and given.get(field.name) is None:
-            unit = f" in {field.unit}" if field.unit else ""
-            problems.add(place, f"{field.name} is missing. Give the {field.label.lower()}{unit}.")
+            about = field.help or (field.table.help if field.table else field.range_text)
+            problems.add(place, f"{field.name} is missing. {field.label}: {about}")
     return checked
 
 
 def _check_nested(field: Field, table: Table, value: Any, place: str, problems: Problems) -> Any:
     if field.type == "table":
         return check_table(table, value, place, problems)
+    items = as_list(value)
     return [
-        check_table(table, item, f"{place} {number}", problems)
-        for number, item in enumerate(as_list(value), 1)
+        check_table(table, item, f"{place} {number}" if len(items) > 1 else place, problems)
+        for number, item in enumerate(items, 1)
     ]
 
 

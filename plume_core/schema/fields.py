@@ -73,6 +73,9 @@ class Table:
     def __getitem__(self, name: str) -> Field:
         return self.__dict__["_by_name"][name]
 
+    def get(self, name: str) -> Field | None:
+        return self.__dict__["_by_name"].get(name)
+
     def __contains__(self, name: object) -> bool:
         return name in self.__dict__["_by_name"]
 

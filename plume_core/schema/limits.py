@@ -8,4 +8,4 @@ MAX_COLUMNS = 2_000
 MAX_INCLUDE_DEPTH = 10  # of AERMOD's INCLUDED files
 MAX_INCLUDED_FILES = 1_000
 MAX_SPAN_M = 1_000_000  # between the outermost sources
-MAX_DISTORTION = 0.02  # of any distance from the centre of the sources, on the map
+MAX_DISTORTION = 0.01  # of any distance from the centre of the sources, on the map

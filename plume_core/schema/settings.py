@@ -2,6 +2,7 @@
 
 from .features import FEATURES, LAYER, PARTICLE_SIZES, VEGETATION_FIELDS
 from .fields import Field, Table
+from .pollutants import NO2_METHODS
 from .presets import LAND_COVERS, POLLUTANTS
 from .standards import STANDARDS
 from .weather import WEATHER
@@ -131,7 +132,13 @@ POLLUTANT = Table(
             default=0.0,
             help="Left out of the maps; counted in totals and against limits. For odour, ou/m³.",
         ),
-        Field("no2_method", "NO2 method", "text", help="How NO2 is derived from NOx."),
+        Field(
+            "no2_method",
+            "NO2 method",
+            "text",
+            choices=tuple(NO2_METHODS),
+            help="How NO2 is derived from NOx.",
+        ),
         Field("secondary", "Secondary pollutant", "table", table=SECONDARY),
     ),
 )
@@ -235,6 +242,13 @@ MODEL = Table(
             ),
         ),
         Field("plume_rise", "Plume rise", "text", default="briggs", choices=("briggs", "holland")),
+        Field(
+            "leakage",
+            "Leakage",
+            "text",
+            choices=("long-range",),
+            help="Take the loss through the top of the boundary layer from the long-range model.",
+        ),
         Field("trajectory", "Trajectory", "geometry", help="The line that the air follows."),
         Field("times_s", "Times", "numbers", "s", minimum=0, help="One raster band for each."),
         Field(

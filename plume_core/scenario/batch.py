@@ -1,0 +1,64 @@
+"""Features of one kind and origin, on their way from the document to the scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..schema import FEATURES, Table
+from ..schema.check import check_table
+from ..schema.problems import Problems
+from ..schema.words import quote
+from .geometry import parse_geometries
+
+SOURCE_KINDS = ("stack", "area", "road")
+POSITION_KEYS = ("x", "y", "geometry")
+
+
+@dataclass
+class Batch:
+    kind: str
+    label: str  # names all of them in a message
+    crs: str
+    places: list[str]  # names each
+    records: list[dict[str, Any]]  # checked keys, as in the scenario file
+    geometries: Floats  # in `crs`
+    from_layer: bool = False
+
+    @property
+    def table(self) -> Table:
+        return FEATURES[self.kind]
+
+
+def typed_batch(kind: str, entries: Sequence[Any], crs: str, problems: Problems) -> Batch:
+    """The [[stack]], [[area]] or other tables of the scenario file itself."""
+    table = FEATURES[kind]
+    places = [_place(table, entry, number) for number, entry in enumerate(entries, 1)]
+    records = [
+        check_table(table, entry, place, problems)
+        for entry, place in zip(entries, places, strict=True)
+    ]
+    if table.geometry == "point":
+        geometries = points([(keys.get("x", np.nan), keys.get("y", np.nan)) for keys in records])
+    else:
+        geometries = np.full(len(records), None)
+        given = [index for index, keys in enumerate(records) if "geometry" in keys]
+        geometries[given] = parse_geometries(
+            [records[index]["geometry"] for index in given],
+            str(table.geometry),
+            [places[index] for index in given],
+            problems,
+        )
+    return Batch(kind, f"The {table.label.lower()}s", crs, places, records, geometries)
+
+
+def points(xy: Any) -> Floats:
+    return shapely.points(np.reshape(xy, (-1, 2)))
+
+
+def _place(table: Table, entry: Any, number: int) -> str:
+    name = entry.get("name") if isinstance(entry, Mapping) else None
+    return f"{table.label} {quote(name) if name else number}"

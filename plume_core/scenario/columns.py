@@ -1,0 +1,121 @@
+"""Which column of a layer fills which key, and in what unit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import schema
+from ..errors import InputError
+from ..schema.matching import Match, own_slot, slot_field, slots, suggest_columns
+from ..schema.problems import Problems
+from ..schema.units import convert
+from ..schema.words import did_you_mean, find_name, quote
+from ..tables import Table
+from .batch import POSITION_KEYS
+from .emissions import RATE_KEYS
+
+
+def stated_columns(kind: schema.Table, columns: Mapping[str, Any], label: str) -> dict[str, Match]:
+    """The `columns` of a [[layer]], by slot. A column of "" leaves its slot unfilled."""
+    matches = {}
+    for slot, value in _flattened(columns).items():
+        field = slot_field(kind, slot)
+        if field is None:
+            advice = did_you_mean(slot, slots(kind))
+            raise InputError(f"{label}: `columns` has the unknown key {quote(slot)}. {advice}")
+        given = value if isinstance(value, Mapping) else {"column": value}
+        column, unit = given.get("column"), given.get("unit") or field.unit
+        if (
+            not isinstance(column, str)
+            or not isinstance(unit, str)
+            or set(given) - {"column", "unit"}
+        ):
+            raise InputError(
+                f'{label}: in `columns`, write {slot} = "Name" or '
+                f'{{column = "Name", unit = "..."}}. A constant belongs in `values`.'
+            )
+        try:
+            convert(1.0, unit, field.unit)
+        except InputError as error:
+            raise InputError(f"{label}, {slot}: {error}") from None
+        matches[slot] = Match(column, unit)
+    return matches
+
+
+def match_columns(
+    kind: schema.Table, table: Table, stated: Mapping[str, Match], pollutants: Sequence[str]
+) -> dict[str, Match]:
+    """The stated columns, then those with Plume's own names, then the position."""
+    matches = {
+        slot: Match(table.require(match.column), match.unit)
+        for slot, match in stated.items()
+        if match.column
+    }
+    taken = {match.column for match in matches.values()}
+    emission_is_stated = any(slot.partition(".")[0] in RATE_KEYS for slot in matches)
+    for header in table.headers:
+        slot = own_slot(kind, header)
+        if slot is None or slot in stated or header in taken:
+            continue
+        key, _, part = slot.partition(".")
+        unwanted = part and pollutants and find_name(part, pollutants) is None
+        if key in RATE_KEYS and (emission_is_stated or unwanted):
+            continue
+        if slot in matches:
+            both = f"{quote(matches[slot].column)} and {quote(header)}"
+            raise InputError(f"{table.label} has two columns for {slot}: {both}. Rename one.")
+        matches[slot] = Match(header, None)
+    if table.geometry is None:
+        # A position has no unit to get wrong, so its usual names are safe to take.
+        for key in filter(kind.__contains__, POSITION_KEYS):
+            if key not in matches and (found := table.find(*kind[key].aliases)):
+                matches[key] = Match(found, None)
+    return matches
+
+
+def note_unmatched(
+    kind: schema.Table,
+    table: Table,
+    matches: Mapping[str, Match],
+    settled: Sequence[str],
+    problems: Problems,
+    notes: Problems,
+) -> None:
+    """Tells of keys that have no column, and of columns that look meant for them.
+
+    `settled` holds the slots that the layer fills with `values`, or leaves out on purpose.
+    """
+    filled = {slot.partition(".")[0] for slot in (*matches, *settled)}
+    if filled & set(RATE_KEYS):
+        filled |= set(RATE_KEYS)
+    if filled & {"flow_m3_s", "exit_velocity_m_s"}:
+        filled |= {"flow_m3_s", "exit_velocity_m_s"}
+    used = {match.column for match in matches.values()}
+    likely = suggest_columns(kind.name, [name for name in table.headers if name not in used])
+    for slot, match in likely.items():
+        key = slot.partition(".")[0]
+        if key in filled or key in POSITION_KEYS or not kind[key].unit:
+            continue
+        entry = f'{{column = "{match.column}", unit = "{match.unit or "..."}"}}'
+        name = f'"{slot}"' if "." in slot else slot
+        needed = kind[key].required or key in RATE_KEYS
+        (problems if needed else notes).add(
+            table.label,
+            f"the column {quote(match.column)} is not used. If it holds the "
+            f"{kind[key].label.lower()}, add to `columns`: {name} = {entry}.",
+        )
+    for field in kind:
+        if field.required and field.name not in (*filled, *POSITION_KEYS, *likely):
+            problems.add(
+                table.label,
+                f"it has no column {field.name}. Name one in `columns`, or give it in `values`.",
+            )
+
+
+def _flattened(columns: Mapping[str, Any]) -> dict[str, Any]:
+    flat = {}
+    for key, value in columns.items():
+        if isinstance(value, Mapping) and not {"column", "unit"} & set(value):
+            flat |= {f"{key}.{part}": item for part, item in value.items()}
+        else:
+            flat[key] = value
+    return flat

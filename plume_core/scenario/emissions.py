@@ -1,0 +1,76 @@
+"""A source's emission of each pollutant, in kg/s or ou/s for the whole source."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..schema import Table
+from ..schema.words import did_you_mean, find_name, quote
+from .model import Pollutant
+
+# For each key: whether it is for odour, its scale to SI, and whether it is per metre or m².
+RATE_KEYS = {
+    "emission_g_s": (False, 1e-3, False),
+    "emission_g_m2_s": (False, 1e-3, True),
+    "emission_g_km_s": (False, 1e-6, True),
+    "emission_ou_s": (True, 1.0, False),
+    "emission_ou_m2_s": (True, 1.0, True),
+}
+
+
+class Emissions:
+    """Reads the emission keys of the sources in one scenario."""
+
+    def __init__(self, pollutants: Sequence[Pollutant], nominal: bool) -> None:
+        self._names = {
+            odour: [pollutant.name for pollutant in pollutants if pollutant.is_odour == odour]
+            for odour in (False, True)
+        }
+        self._nothing = {pollutant.name: 0.0 for pollutant in pollutants}
+        self._nominal = nominal  # whether a source may leave its emission out
+        self.assumed: set[bool] = set()  # for each source read, whether it did
+
+    def of(self, keys: Mapping[str, Any], table: Table, size: float) -> dict[str, float]:
+        """`size` is the source's true length or area. Raises ValueError with the reason."""
+        rates: dict[str, float] = {}
+        given = [key for key in RATE_KEYS if key in keys]
+        for key in given:
+            odour, scale, per_size = RATE_KEYS[key]
+            for name, rate in self._by_pollutant(key, keys[key], odour).items():
+                if name in rates:
+                    raise ValueError(f"it has both {' and '.join(given)}. Keep one.")
+                rates[name] = rate * scale * (size if per_size else 1.0)
+        self.assumed.add(not given)
+        return self._nothing | (rates if given else self._assume(table, size))
+
+    def _by_pollutant(self, key: str, value: Any, odour: bool) -> dict[str, float]:
+        names = self._names[odour]
+        if not names:
+            raise ValueError(
+                f'{key} is for odour. Add a pollutant with name = "odour".'
+                if odour
+                else f"{key} is a mass, but the pollutant is odour. Use emission_ou_s."
+            )
+        if not isinstance(value, dict):
+            if len(names) > 1:
+                example = ", ".join(f"{quote(name)} = 1" for name in names)
+                raise ValueError(f"there are several pollutants. Write {key} = {{{example}}}.")
+            return {names[0]: value}
+        rates = {}
+        for written, rate in value.items():
+            name = find_name(written, names)
+            if name is None:
+                advice = did_you_mean(written, names)
+                raise ValueError(
+                    f"{key} names {quote(written)}, which is no [[pollutant]]. {advice}"
+                )
+            if name in rates:
+                raise ValueError(f"{key} names {quote(name)} twice. Keep one.")
+            rates[name] = rate
+        return rates
+
+    def _assume(self, table: Table, size: float) -> dict[str, float]:
+        if not self._nominal:
+            odour = not self._names[False]
+            keys = [key for key in table.names if key in RATE_KEYS and RATE_KEYS[key][0] == odour]
+            raise ValueError(f"its emission is missing. Give {' or '.join(keys)}.")
+        return dict.fromkeys(self._nothing, 1e-6 * size if table.name == "road" else 1e-3)

@@ -1,0 +1,165 @@
+"""From checked keys to sources, belts and receptors, in SI units and true metres."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..schema import FEATURES
+from ..schema.presets import VEGETATION
+from ..schema.problems import Problems
+from .batch import Batch
+from .emissions import RATE_KEYS, Emissions
+from .frame import Frame
+from .geometry import repair, to_frame
+from .model import Area, Belt, EmissionFactors, Receptor, Road, Stack, Vegetation
+from .pollutants import build_sizes
+
+_SUSPECT_K = 270.0  # exhaust colder than this is more likely a Celsius value
+_FLOW_TOLERANCE = 0.05
+_NO_SIZE = 1e-6  # [m] or [m²]
+
+
+def defaults(kind: str) -> dict[str, Any]:
+    """The values that a feature has unless it says otherwise."""
+    return {
+        field.name: field.default
+        for field in FEATURES[kind]
+        if field.default is not None and field.type != "numbers"
+    }
+
+
+def build_vegetation(keys: Mapping[str, Any]) -> Vegetation:
+    """From the keys of [[belt]] or [planting]."""
+    name = keys.get("vegetation", FEATURES["belt"]["vegetation"].default)
+    preset = VEGETATION[name]
+    return Vegetation(
+        preset=name,
+        height=keys.get("height_m", preset.height_m),
+        leaf_area_index=keys.get("leaf_area_index", preset.leaf_area_index),
+        leaf_deposition_velocity=keys.get("leaf_deposition_velocity_m_s"),
+    )
+
+
+def build_features(
+    batches: Sequence[Batch], frame: Frame, emissions: Emissions, notes: Problems
+) -> dict[str, list[Any]]:
+    """The features of each kind, in input order."""
+    built: dict[str, list[Any]] = {kind: [] for kind in FEATURES}
+    problems = Problems()
+    for batch in batches:
+        table, usual, features = batch.table, defaults(batch.kind), built[batch.kind]
+        shapes, sizes = _on_the_ground(batch, frame, notes)
+        for place, given, shape, size in zip(
+            batch.places, batch.records, shapes, sizes, strict=True
+        ):
+            if size < _NO_SIZE:
+                _note_no_size(batch, place, given, problems, notes)
+                continue
+            keys = usual | given
+            name = keys.get("name") or f"{table.label} {len(features) + 1}"
+            try:
+                if batch.kind == "receptor":
+                    features.append(Receptor(name, shape[0], shape[1], keys["height_m"]))
+                elif batch.kind == "belt":
+                    features.append(Belt(name, shape, build_vegetation(keys), keys["existing"]))
+                else:
+                    common = _any_source(keys, name, emissions.of(keys, table, size))
+                    features.append(_source(batch.kind, keys, shape, common, place, notes))
+            except ValueError as error:
+                problems.add(place, str(error))
+    problems.raise_any()
+    return built
+
+
+def _on_the_ground(batch: Batch, frame: Frame, notes: Problems) -> tuple[Any, list[float]]:
+    """Shapes in true metres, with their lengths or areas."""
+    shapes: Floats = to_frame(batch.geometries, batch.crs, frame)
+    if batch.table.geometry == "point":
+        return shapely.get_coordinates(shapes).tolist(), [1.0] * len(shapes)
+    if batch.table.geometry == "line":
+        return shapes, shapely.length(shapes).tolist()
+    invalid = np.flatnonzero(~shapely.is_valid(shapes))
+    shapes[invalid] = repair(shapes[invalid])
+    for index in invalid[~shapely.is_empty(shapes[invalid])]:
+        notes.add(batch.places[index], "its polygon was invalid and has been repaired.")
+    return shapes, shapely.area(shapes).tolist()
+
+
+def _note_no_size(
+    batch: Batch, place: str, keys: Mapping[str, Any], problems: Problems, notes: Problems
+) -> None:
+    """Slivers in a large layer are passed over, unless an emission would be lost with them."""
+    measure = "length" if batch.table.geometry == "line" else "area"
+    has_total = any(key in keys and not per_size for key, (*_, per_size) in RATE_KEYS.items())
+    if batch.from_layer and not has_total:
+        notes.add(place, f"it has no {measure} and is left out.")
+    else:
+        problems.add(place, f"it has no {measure}. Draw it again, or delete it.")
+
+
+def _any_source(keys: Mapping[str, Any], name: str, emission: dict[str, float]) -> dict[str, Any]:
+    common = {
+        "name": name,
+        "height": keys["height_m"],
+        "emission": emission,
+        "group": keys.get("group") or None,
+        "initial_sigma_z": keys["initial_sigma_z_m"],
+        "sizes": build_sizes(keys),
+    }
+    if factors := keys.get("emission_factors"):
+        common["factors"] = EmissionFactors(**{key: tuple(row) for key, row in factors.items()})
+    return common
+
+
+def _source(
+    kind: str,
+    keys: Mapping[str, Any],
+    shape: Any,
+    common: dict[str, Any],
+    place: str,
+    notes: Problems,
+) -> Stack | Area | Road:
+    if kind == "area":
+        return Area(geometry=shape, **common)
+    if kind == "road":
+        return Road(geometry=shape, width=keys["width_m"], **common)
+    temperature = keys.get("exit_temperature_k")
+    velocity = _exit_velocity(keys)
+    if temperature is not None and temperature < _SUSPECT_K:
+        notes.add(
+            place,
+            f"exit_temperature_k is {temperature:g} K, below freezing. If you meant "
+            f"{temperature:g} °C (Celsius), enter {temperature + 273.15:g}.",
+        )
+    absent = [key for key in ("diameter_m",) if key not in keys]
+    absent += ["exit_velocity_m_s"] if velocity is None else []
+    if len(absent) == 1 or (absent and temperature):
+        notes.add(place, f"without {' and '.join(absent)} its plume does not rise.")
+    return Stack(
+        x=shape[0],
+        y=shape[1],
+        diameter=keys.get("diameter_m", 0.0),
+        exit_velocity=velocity or 0.0,
+        exit_temperature=temperature,
+        **common,
+    )
+
+
+def _exit_velocity(keys: Mapping[str, Any]) -> float | None:
+    velocity = keys.get("exit_velocity_m_s")
+    if "flow_m3_s" not in keys:
+        return velocity
+    opening = math.pi * keys.get("diameter_m", 0.0) ** 2 / 4
+    if opening == 0:
+        raise ValueError("flow_m3_s needs diameter_m, to give the exit velocity.")
+    from_flow = keys["flow_m3_s"] / opening
+    stated = f"flow_m3_s and diameter_m give an exit velocity of {from_flow:.4g} m/s"
+    if velocity is not None and not math.isclose(velocity, from_flow, rel_tol=_FLOW_TOLERANCE):
+        raise ValueError(f"{stated}, but exit_velocity_m_s is {velocity:g}. Keep one of them.")
+    if from_flow > (FEATURES["stack"]["exit_velocity_m_s"].maximum or math.inf):
+        raise ValueError(f"{stated}. Check the flow's unit: is it per hour?")
+    return from_flow if velocity is None else velocity

@@ -1,0 +1,237 @@
+"""[[layer]]: many features from one table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .. import schema
+from ..arrays import Floats
+from ..errors import InputError
+from ..schema.check import as_list, check_table, check_value
+from ..schema.matching import Match, slot_field, slots
+from ..schema.numbers import parse_numbers
+from ..schema.problems import Problems
+from ..schema.units import convert
+from ..schema.words import did_you_mean, quote, squash
+from ..tables import Table, read_layer, table_from_rows
+from ..tables.numbers import EMPTY
+from ..tables.table import as_text
+from .batch import POSITION_KEYS, Batch, points
+from .columns import match_columns, note_unmatched, stated_columns
+from .crs import DEGREES, parse_crs, transform
+from .emissions import RATE_KEYS
+from .geometry import parse_geometries
+
+
+def layer_batch(
+    layer: Mapping[str, Any],
+    crs: str,
+    pollutants: Sequence[str],
+    problems: Problems,
+    notes: Problems,
+) -> Batch:
+    """`layer` holds checked keys, and `crs` is the scenario's. Bad rows go to `problems`."""
+    kind = schema.FEATURES[layer["kind"]]
+    label = f"Layer {quote(layer.get('name') or layer.get('file') or layer['kind'])}"
+    stated = stated_columns(kind, layer.get("columns", {}), label)
+    table = _open(layer, kind, stated, label)
+    if not len(table):
+        if "file" in layer:
+            notes.add(table.label, "it has no rows.")
+        return Batch(kind.name, table.label, crs, [], [], points([]), from_layer=True)
+    table = _filtered(table, layer.get("where", {}))
+    values = check_table(_optional(kind.name), layer.get("values", {}), f"{label} values", problems)
+    matches = match_columns(kind, table, stated, pollutants)
+    left_out = [slot for slot, match in stated.items() if not match.column]
+    unmatched = Problems()
+    note_unmatched(kind, table, matches, [*values, *left_out], unmatched, notes)
+    unmatched.raise_any()
+    places = _places(table, matches)
+    geometries = _geometries(kind, table, matches, places, problems)
+    records = _records(kind, table, matches, values, places, problems)
+    layer_crs = _crs(layer, table, matches, crs)
+    return Batch(kind.name, table.label, layer_crs, places, records, geometries, from_layer=True)
+
+
+def expected_headers(kind: schema.Table) -> list[str]:
+    return [*slots(kind), *(alias for field in kind for alias in field.aliases)]
+
+
+@cache
+def _optional(kind: str) -> schema.Table:
+    table = schema.FEATURES[kind]
+    fields = (replace(field, required=False) for field in table if field.name not in POSITION_KEYS)
+    return replace(table, fields=tuple(fields))
+
+
+def _open(
+    layer: Mapping[str, Any], kind: schema.Table, stated: Mapping[str, Match], label: str
+) -> Table:
+    if ("file" in layer) == ("rows" in layer):
+        raise InputError(f"{label} needs a `file`, or else `rows`.")
+    if "rows" in layer:
+        return table_from_rows(layer["rows"], label, layer.get("decimal"))
+    expect = [*expected_headers(kind), *(match.column for match in stated.values())]
+    table = read_layer(
+        layer["file"], layer.get("layer"), expect, layer.get("encoding"), layer.get("decimal")
+    )
+    return replace(table, label=label if "name" in layer else table.label)
+
+
+def _filtered(table: Table, where: Mapping[str, Any]) -> Table:
+    for column, wanted in where.items():
+        texts = table.text(column)
+        allowed = {as_text(value).casefold(): value for value in as_list(wanted)}
+        keep = np.array([text.casefold() in allowed for text in texts], bool)
+        if not keep.any():
+            first = as_text(next(iter(allowed.values()), ""))
+            raise InputError(
+                f"{table.label} has no row whose {quote(column)} is {quote(first)}. "
+                + did_you_mean(first, list(dict.fromkeys(filter(None, texts)))[:2000])
+            )
+        table = table.take(keep)
+    return table
+
+
+def _places(table: Table, matches: Mapping[str, Match]) -> list[str]:
+    names = table.text(matches["name"].column) if "name" in matches else [""] * len(table)
+    return [
+        f"{table.place(index)} ({quote(name)})" if name else table.place(index)
+        for index, name in enumerate(names)
+    ]
+
+
+def _crs(layer: Mapping[str, Any], table: Table, matches: Mapping[str, Match], crs: str) -> str:
+    found = layer.get("crs") or table.crs
+    if found is None and table.geometry is not None:
+        raise InputError(
+            f"{table.label} has no CRS. Assign one in QGIS, or add it to the [[layer]], "
+            'as in crs = "EPSG:32643".'
+        )
+    if found is None:
+        in_degrees = "x" in matches and squash(matches["x"].column).startswith(("lon", "lng"))
+        return DEGREES if in_degrees and parse_crs(crs).is_projected else crs
+    try:
+        return crs if parse_crs(found) == parse_crs(crs) else found
+    except InputError as error:
+        raise InputError(f"{table.label}: {error}") from None
+
+
+def _geometries(
+    kind: schema.Table,
+    table: Table,
+    matches: Mapping[str, Match],
+    places: Sequence[str],
+    problems: Problems,
+) -> Floats:
+    shape = str(kind.geometry)
+    if table.geometry is not None:
+        return parse_geometries(table.geometry, shape, places, problems)
+    wkt = table.find("geometry", *schema.FEATURES["area"]["geometry"].aliases)
+    if wkt := matches["geometry"].column if "geometry" in matches else wkt:
+        return parse_geometries(table.cells(wkt), shape, places, problems)
+    if "x" not in matches or "y" not in matches:
+        needed = "x and y" if shape == "point" else "geometry (WKT)"
+        raise InputError(
+            f"{table.label} has no columns for the {kind.name}s' {needed}. Name them in "
+            f"`columns`. {did_you_mean('', filter(None, table.headers))}"
+        )
+    xy = np.column_stack([table.numbers(matches[key].column, problems=problems) for key in "xy"])
+    for key, column in zip("xy", xy.T, strict=True):
+        texts = table.text(matches[key].column)
+        for index in np.flatnonzero(np.isnan(column)):
+            if texts[index].casefold() in EMPTY:
+                problems.add(places[index], "it has no position. Fill it in, or delete the row.")
+    return points(xy)
+
+
+def _records(
+    kind: schema.Table,
+    table: Table,
+    matches: Mapping[str, Match],
+    values: Mapping[str, Any],
+    places: Sequence[str],
+    problems: Problems,
+) -> list[dict[str, Any]]:
+    records: list[dict[str, Any]] = [{} for _ in places]
+    for slot, match in matches.items():
+        key, _, part = slot.partition(".")
+        field = slot_field(kind, slot)
+        if field is None or key in POSITION_KEYS:
+            continue
+        cells = _cells(field, table, match, problems)
+        for record, place, cell in zip(records, places, cells, strict=True):
+            if cell is None:
+                continue
+            try:
+                value = _checked(field, cell, match)
+            except ValueError as error:
+                origin = "" if match.column == slot else f" (column {quote(match.column)})"
+                problems.add(place, f"{slot}{origin} {error}")
+                continue
+            if not part and key not in record:
+                record[key] = value
+            elif part and isinstance(record.setdefault(key, {}), dict):
+                record[key][part] = value
+            else:
+                problems.add(place, f"it has {key} both as one number and by pollutant. Keep one.")
+        if field.required and key not in values:
+            for place, text in zip(places, table.text(match.column), strict=True):
+                if text.casefold() in EMPTY:
+                    problems.add(place, f"{key} is missing. Fill it in, or give it in `values`.")
+    for field in kind:
+        if field.required and field.name not in (*POSITION_KEYS, *matches, *values):
+            problems.add(table.label, f"{field.name} is missing. Give a column or a value.")
+    # A row's own emission replaces the layer's, even one under another key.
+    others = {key: value for key, value in values.items() if key not in RATE_KEYS}
+    return [{**(values if RATE_KEYS.keys().isdisjoint(own) else others), **own} for own in records]
+
+
+def _cells(field: schema.Field, table: Table, match: Match, problems: Problems) -> list[Any]:
+    """A column's values in the field's unit; None where there is none."""
+    if field.type in ("number", "emission"):
+        numbers = table.numbers(match.column, problems=problems)
+        numbers = convert(numbers, match.unit or field.unit, field.unit)
+        return [None if number != number else number for number in numbers.tolist()]
+    free_text = field.type == "text" and not field.choices  # a source may well be called "NA"
+    empty = {""} if free_text else EMPTY
+    return [None if text.casefold() in empty else text for text in table.text(match.column)]
+
+
+def _checked(field: schema.Field, cell: Any, match: Match) -> Any:
+    if field.type == "numbers" and match.unit not in (None, field.unit):
+        try:
+            cell = convert(np.array(parse_numbers(cell)), str(match.unit), field.unit)
+        except ValueError as error:
+            raise ValueError(f"cannot be read: {error}.") from None
+    return check_value(field, cell)
+
+
+def inline_layers(document: Mapping[str, Any]) -> dict[str, Any]:
+    """`document` with the rows of each [[layer]] as [[stack]] and the like, in its own `crs`."""
+    problems = Problems()
+    keys = {key: document.get(key) for key in ("crs", "layer", "pollutant")}
+    keys = check_table(schema.SCENARIO, keys | {"weather": {}}, "", problems)
+    problems.raise_any()
+    inlined = {key: value for key, value in document.items() if key != "layer"}
+    names = [table["name"] for table in keys.get("pollutant", ()) if "name" in table]
+    for layer in keys.get("layer", ()):
+        batch = layer_batch(layer, keys["crs"], names, problems, Problems())
+        problems.raise_any()
+        typed = as_list(inlined.get(batch.kind) or [])
+        inlined[batch.kind] = typed + typed_entries(batch, keys["crs"])
+    return inlined
+
+
+def typed_entries(batch: Batch, crs: str) -> list[dict[str, Any]]:
+    """The batch's features as tables of a scenario in `crs`."""
+    shapes = shapely.transform(batch.geometries, lambda xy: transform(xy, batch.crs, crs))
+    if batch.table.geometry == "point":
+        positions = [{"x": x, "y": y} for x, y in shapely.get_coordinates(shapes).tolist()]
+    else:
+        positions = [{"geometry": wkt} for wkt in shapely.to_wkt(shapes, rounding_precision=-1)]
+    return [keys | position for keys, position in zip(batch.records, positions, strict=True)]

@@ -1,0 +1,35 @@
+"""Finds what is allowed key by key, but makes no sense together."""
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..schema.problems import Problems
+from ..schema.words import quote
+from .model import Scenario
+
+
+def review(scenario: Scenario, notes: Problems) -> None:
+    if scenario.grid is None and not scenario.receptors:
+        raise InputError("With grid = false there is nothing to compute. Add a [[receptor]].")
+    for pollutant in scenario.pollutants:
+        if not any(source.emission[pollutant.name] for source in scenario.sources):
+            notes.add(f"Pollutant {quote(pollutant.name)}", "no source emits it.")
+    if not any(pollutant.species.sizes for pollutant in scenario.pollutants):
+        for source in scenario.sources:
+            if source.sizes:
+                notes.add(
+                    f"Source {quote(source.name)}",
+                    "its particle sizes are not used, because the pollutant is a gas. Name a "
+                    "particle preset, or give particle_diameter_um in [pollutant].",
+                )
+    if scenario.grid:
+        west, south, east, north = scenario.grid.bounds
+        corners = scenario.frame.to_local(
+            [(west, south), (east, south), (east, north), (west, north)]
+        )
+        shapes = [source.geometry for source in (*scenario.areas, *scenario.roads)]
+        shapes += list(shapely.points(np.reshape([(s.x, s.y) for s in scenario.stacks], (-1, 2))))
+        distance = shapely.distance(shapely.Polygon(corners), shapes).min()
+        if distance > np.hypot(*(corners[2] - corners[0])):
+            notes.add("[grid]", f"it is {distance / 1000:,.1f} km from the nearest source.")

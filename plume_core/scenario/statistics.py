@@ -1,0 +1,47 @@
+"""The names in [statistics] maps."""
+
+import re
+from collections.abc import Sequence
+
+from ..errors import InputError
+from ..schema.words import quote
+from .model import Pollutant, Statistic
+from .pollutants import MICROGRAM
+
+_NAME = re.compile(r"(?:max|(rank|p|over)(\d{1,12}(?:\.\d{1,12})?))_(1|3|8|24)h", re.ASCII)
+
+
+def build_statistics(
+    names: Sequence[str], pollutants: Sequence[Pollutant]
+) -> tuple[Statistic, ...]:
+    wanted = dict.fromkeys(name.lower() for name in names if name.lower() != "mean")
+    return tuple(_statistic(name, pollutants) for name in wanted)
+
+
+def _statistic(name: str, pollutants: Sequence[Pollutant]) -> Statistic:
+    if name == "mean_year":
+        return Statistic(name, "mean_year")
+    match = _NAME.fullmatch(name)
+    if not match:
+        raise InputError(
+            f"[statistics] maps: {quote(name)} is not a statistic. Write max_1h, rank19_1h, "
+            "p99.8_1h or over350_1h, with 1h, 3h, 8h or 24h; or mean_year."
+        )
+    kind, value, hours = match[1] or "rank", float(match[2] or 1), int(match[3])
+    if kind == "over":
+        odour = {pollutant.is_odour for pollutant in pollutants}
+        if len(odour) > 1:
+            raise InputError(
+                f"[statistics] maps: the limit in {quote(name)} cannot be in both µg/m³ and "
+                "ou/m³. Run odour as a scenario of its own."
+            )
+        return Statistic(name, "over", hours, value * (1.0 if odour.pop() else MICROGRAM))
+    if kind == "p":
+        if not 0 < value <= 100:
+            raise InputError(f"[statistics] maps: in {quote(name)}, use a percentile up to 100.")
+        return Statistic(name, "percentile", hours, value)
+    if value < 1 or not value.is_integer():
+        raise InputError(
+            f"[statistics] maps: in {quote(name)}, use a whole rank; the highest is 1."
+        )
+    return Statistic(name, "rank", hours, value)

@@ -1,0 +1,128 @@
+"""From a file to text, whatever its packing and encoding."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from ..errors import InputError
+from ..schema import limits
+from ..schema.words import did_you_mean, listing, quote
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+UNPACKING_ERRORS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
+
+
+def require_file(path: PathLike) -> Path:
+    """`path`, if it is a file that can be opened."""
+    path = Path(path)
+    try:
+        if path.is_file():
+            path.open("rb").close()
+            return path
+        if path.exists():
+            raise InputError(f"{path} is not a file. Name a file, not a folder.")
+        beside = path.parent.glob(f"*{path.suffix}") if path.suffix[1:].isalnum() else ()
+        advice = did_you_mean(path.name, [item.name for item in beside])
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{path} cannot be opened ({error}). Close any program that holds it."
+        ) from None
+    advice = advice if advice.startswith("Did") else "Check its name and folder."
+    raise InputError(f"The file {path} does not exist. {advice}")
+
+
+def check_size(size: int, label: str) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(
+            f"{label} holds more than {limits.MAX_FILE_BYTES / 1e6:,.0f} MB, which is the limit. "
+            "Keep only the rows and columns that are needed."
+        )
+
+
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    """The text of a plain, gzipped or zipped file, with "\\n" between its lines."""
+    path = require_file(path)
+    check_size(path.stat().st_size, path.name)
+    try:
+        data = _unpacked(path.read_bytes(), path.name)
+    except InputError:
+        raise
+    except UNPACKING_ERRORS as error:
+        raise InputError(
+            f"{path.name} is damaged or incomplete ({error}). Copy or download it again."
+        ) from None
+    text = _decoded(data, encoding, path.name).replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path.name} is not a text file. Save it as CSV or plain text.")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _unpacked(data: bytes, label: str) -> bytes:
+    if data.startswith(b"\x1f\x8b"):
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            data = stream.read(limits.MAX_FILE_BYTES + 1)
+    elif data.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            files = [
+                item
+                for item in archive.infolist()
+                if not item.is_dir() and not item.filename.startswith("__MACOSX")
+            ]
+            if len(files) != 1:
+                names = listing(item.filename for item in files)
+                raise InputError(f"{label} holds {names}. Unpack it and name one file.")
+            check_size(files[0].file_size, label)
+            data = archive.read(files[0])
+    check_size(len(data), label)
+    return data
+
+
+def _decoded(data: bytes, encoding: str | None, label: str) -> str:
+    encoding = encoding or _unicode_encoding(data)
+    try:
+        if encoding:
+            return data.decode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{label} cannot be read with the encoding {quote(encoding)}. Save it as UTF-8."
+        ) from None
+    # Line by line, because a file joined from several may mix the two.
+    return "".join(map(_western_line, data.splitlines(keepends=True)))
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > 0.4 * len(start):
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _western_line(line: bytes) -> str:
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return line.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return line.decode("latin-1")
