@@ -11,6 +11,7 @@ quarters of its length if that is more. A mean without any used hour does not ex
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ from ..scenario.model import Statistic
 
 LEAD_IN = 7  # clock hours before a chunk that its first running means reach back to
 _RUNNING = 8
-_MEANS_PER_PRODUCT = 16  # the averaging matrix is banded, so it is applied in narrow blocks
+# The averaging matrix is banded, so it is applied in narrow blocks of this many means.
+_MEANS_PER_PRODUCT = {3: 12, _RUNNING: 16, 24: 4}
 
 
 class Tail(NamedTuple):
@@ -84,7 +86,7 @@ def make_plan(statistics: Iterable[Statistic], background: float, slots: Ints) -
         elif statistic.kind == "over":
             thresholds[name] = (hours, statistic.value - background)
         else:
-            count = len(_window_ends(slots, hours, slots))
+            count = len(_window_ends(slots, hours, slots[-1] + 1))
             rank = _rank_from_top(statistic, count)
             if rank > count:
                 warnings.append(
@@ -107,12 +109,7 @@ def summarise(values: Floats, slots: Ints, first_slot: int, plan: Plan) -> Parti
     tails: dict[Tail, Floats] = {}
     sums = {name: values[:, own:].sum(axis=1, dtype=float) for name in plan.means}
     for hours in plan.averaging_hours:
-        if hours == 1:
-            means = values[:, own:]
-        else:
-            means = _window_means(
-                values, slots, _window_ends(slots[own:], hours, plan.slots), hours
-            )
+        means = values[:, own:] if hours == 1 else _window_means(values, slots, own, hours, plan)
         for tail, length in plan.tails.items():
             if tail.hours == hours:
                 tails[tail] = _extremes(means, length, tail.highest)
@@ -166,27 +163,43 @@ def _rank_from_top(statistic: Statistic, count: int) -> int:
     return count + 1 - max(from_bottom, 1)
 
 
-def _window_ends(slots: Ints, hours: int, period: Ints) -> Ints:
+def _window_ends(slots: Ints, hours: int, next_slot: int) -> Ints:
     """The last clock hour of each mean whose last used hour is among `slots`."""
     if hours != _RUNNING:
         return np.unique(slots // hours) * hours + hours - 1
-    following = np.append(period, period[-1] + 1)[np.searchsorted(period, slots, side="right")]
     ends = slots[:, None] + np.arange(hours)
-    return ends[ends < following[:, None]]
+    return ends[ends < np.append(slots[1:], next_slot)[:, None]]
 
 
-def _window_means(values: Floats, slots: Ints, ends: Ints, hours: int) -> Floats:
-    starts = np.searchsorted(slots, ends - hours, side="right")
-    stops = np.searchsorted(slots, ends, side="right")
-    weights = (1 / np.maximum(stops - starts, math.ceil(0.75 * hours))).astype(values.dtype)
-    means = np.empty((len(ends), len(values)), values.dtype)
-    for first in range(0, len(ends), _MEANS_PER_PRODUCT):
-        block = slice(first, first + _MEANS_PER_PRODUCT)
-        low, high = starts[block][0], stops[block][-1]
-        hour = np.arange(low, high)
-        inside = (hour >= starts[block, None]) & (hour < stops[block, None])
-        np.matmul(inside * weights[block, None], values[:, low:high].T, out=means[block])
+def _window_means(values: Floats, slots: Ints, own: int, hours: int, plan: Plan) -> Floats:
+    later = plan.slots[np.searchsorted(plan.slots, slots[-1], side="right") :]
+    next_slot = int(later[0] if len(later) else slots[-1] + 1)
+    key = np.asarray(slots, np.int64).tobytes()
+    blocks = _averaging_blocks(key, own, hours, next_slot, values.dtype)
+    means = np.empty((blocks[-1][0].stop, len(values)), values.dtype)
+    for rows, columns, weights in blocks:
+        np.matmul(weights, values[:, columns].T, out=means[rows])
     return means.T
+
+
+@lru_cache(maxsize=128)  # every tile of cells asks for the same
+def _averaging_blocks(
+    slot_bytes: bytes, own: int, hours: int, next_slot: int, dtype: np.dtype
+) -> list[tuple[slice, slice, Floats]]:
+    """The non-zero blocks of the matrix (means, used hours) that averages a chunk."""
+    slots = np.frombuffer(slot_bytes, np.int64)
+    ends = _window_ends(slots[own:], hours, next_slot)
+    starts = np.searchsorted(slots, ends - hours, side="right")[:, None]
+    stops = np.searchsorted(slots, ends, side="right")[:, None]
+    divisors = np.maximum(stops - starts, math.ceil(0.75 * hours))
+    blocks = []
+    for first in range(0, len(ends), _MEANS_PER_PRODUCT[hours]):
+        rows = slice(first, min(first + _MEANS_PER_PRODUCT[hours], len(ends)))
+        low, high = starts[rows].min(), stops[rows].max()
+        hour = np.arange(low, high)
+        weights = ((hour >= starts[rows]) & (hour < stops[rows])) / divisors[rows]
+        blocks.append((rows, slice(low, high), weights.astype(dtype)))
+    return blocks
 
 
 def _extremes(values: Floats, length: int, highest: bool) -> Floats:
