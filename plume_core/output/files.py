@@ -7,12 +7,16 @@ from pathlib import Path
 import pandas as pd
 
 from . import frames
+from .contours import write_contours
 from .folder import replacing, write_json
 from .geotiff import write_map
 from .record import run_record
-from .result import RECORD, Result
+from .report import write_report
+from .result import RECORD, REPORT, Result
 from .substance import Substance
 from .text import spreadsheet_text, write_csv, write_csv_text
+
+CONTOURS = "contours.gpkg"
 
 
 def write_result(result: Result, folder: Path, *, overwrite: bool, report: bool) -> Path:
@@ -22,9 +26,13 @@ def write_result(result: Result, folder: Path, *, overwrite: bool, report: bool)
             (staging / place).mkdir(exist_ok=True)
             _write_maps(result, substance, staging / place)
             _write_tables(result, substance, staging / place)
+            if report and result.scenario.grid is not None:
+                write_contours(staging / place / CONTOURS, result.scenario.grid, substance.maps)
             if len(result.substances) > 1 and len(place.parts) == 1:
                 own = Result(result.scenario, result.weather, [substance])
                 write_json(staging / place / RECORD, run_record(own, folder / place))
+        if report:
+            write_report(staging / REPORT, result)
         write_json(staging / RECORD, run_record(result, folder))
     return folder
 

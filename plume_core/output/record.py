@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..scenario.rerun import RECORD_FORMAT, describe_inputs
 from .geotiff import OPACITY
 from .ramps import colour_classes
 from .result import Result
 from .units import rate_unit
-
-FORMAT = 1
 
 
 def run_record(result: Result, folder: Path) -> dict[str, Any]:
@@ -29,7 +28,7 @@ def run_record(result: Result, folder: Path) -> dict[str, Any]:
     ]
     budgets = {substance.name: substance.budget for substance in result.substances}
     return {
-        "format": FORMAT,
+        "format": RECORD_FORMAT,
         "version": __version__,
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
         "hours": result.hours,
@@ -40,6 +39,8 @@ def run_record(result: Result, folder: Path) -> dict[str, Any]:
         "bounds": result.bounds,
         "pollutants": pollutants,
         "layers": describe_layers(result),
+        "limits": result.limits,
+        "inputs": describe_inputs(result.scenario.fingerprints, folder),
         "scenario": dict(result.scenario.document),
     }
 

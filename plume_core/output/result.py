@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..scenario.model import Scenario
 from ..weather.hours import Hours
+from .limits import Verdict, judge
 from .peaks import cells_outside_fence, find_peak
 from .solution import Solution
 from .substance import Substance, convert
@@ -139,6 +141,11 @@ class Result:
 
         return belt_table(self.scenario, self._only)
 
+    @property
+    def limits(self) -> list[dict[str, Any]]:
+        """Each pollutant against each of its limit values."""
+        return [asdict(item) for _, substance in self.folders() for item in self.judge(substance)]
+
     def write(
         self, folder: str | os.PathLike[str], *, overwrite: bool = False, report: bool = True
     ) -> Path:
@@ -168,6 +175,10 @@ class Result:
             for name, item in substance.maps.items()
             if (peak := find_peak(self.scenario, item, self.outside_fence))
         }
+
+    def judge(self, substance: Substance) -> list[Verdict]:
+        people = self.scenario.population
+        return judge(self.scenario, self.weather, substance, self.outside_fence, people)
 
     @property
     def _only(self) -> Substance:

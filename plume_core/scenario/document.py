@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..schema import FORMAT, SCENARIO, Table
 from ..schema.words import quote
 from ..tables import read_text
+from .rerun import is_record, open_record
 
 _WKT = re.compile(
     r"\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[\sZM]*(\(|EMPTY)", re.I
@@ -22,6 +23,13 @@ _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 
 def read_document(source: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
     """A scenario as it was typed, unchecked, with absolute paths. A run.json gives its own."""
+    return read_with_changes(source)[0]
+
+
+def read_with_changes(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+) -> tuple[dict[str, Any], list[str]]:
+    """The document, and for a run.json, warnings of what has changed since that run."""
     if isinstance(source, Mapping):
         document, folder = dict(source), Path.cwd()
     elif isinstance(source, str | os.PathLike):
@@ -29,10 +37,11 @@ def read_document(source: str | os.PathLike[str] | Mapping[str, Any]) -> dict[st
     else:
         raise InputError(f"A scenario is a file or a dict, not {quote(source)}.")
     _check_format(document)
-    if isinstance(document.get("scenario"), Mapping) and "version" in document:
-        document = dict(document["scenario"])
+    changes: list[str] = []
+    if is_record(document):
+        document, changes = open_record(document, folder)
         _check_format(document)
-    return map_paths(document, lambda path: _absolute(path, folder))
+    return map_paths(document, lambda path: _absolute(path, folder)), changes
 
 
 def map_paths(keys: Any, change: Callable[[str], str], table: Table = SCENARIO) -> Any:

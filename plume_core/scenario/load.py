@@ -14,7 +14,7 @@ from ..schema.check import as_list, check_table
 from ..schema.problems import Problems
 from .batch import SOURCE_KINDS, Batch, typed_batch
 from .crs import parse_crs, transform
-from .document import named_files, plain, read_document
+from .document import named_files, plain, read_with_changes
 from .emissions import Emissions
 from .features import build_features, defaults
 from .frame import Frame
@@ -25,7 +25,9 @@ from .model import Model, Scenario, Site
 from .placement import choose_frame
 from .pollutants import build_pollutants, implied_pollutants
 from .reach import reach_points
+from .rerun import fingerprint
 from .review import review
+from .standards import statistics_for_limits
 from .statistics import build_statistics
 
 
@@ -34,7 +36,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
 
     Paths are relative to the file, or for a dict to the current folder. Raises InputError.
     """
-    document = read_document(source)
+    document, changes = read_with_changes(source)
     problems, notes = Problems(), Problems()
     keys = _check_settings(document, problems)
     batches = _read_features(document, keys, problems, notes)
@@ -45,6 +47,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
     features = build_features(batches, frame, emissions, notes)
     _check_assumed(emissions, notes)
     statistics = keys.get("statistics", {})
+    maps = [*statistics.get("maps", ()), *statistics_for_limits(keys, pollutants)]
     scenario = Scenario(
         title=keys.get("title") or SCENARIO["title"].default,
         frame=frame,
@@ -56,7 +59,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
         roads=tuple(features["road"]),
         belts=tuple(features["belt"]),
         receptors=tuple(features["receptor"]),
-        statistics=build_statistics(statistics.get("maps", ()), pollutants),
+        statistics=build_statistics(maps, pollutants),
         years=statistics.get("years", TABLES["statistics"]["years"].default),
         model=_model(keys, frame),
         weather=keys["weather"],
@@ -74,7 +77,12 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
         )
     review(scenario, notes)
     resolved = _resolved(keys, batches, scenario)
-    return replace(scenario, document=resolved, warnings=tuple(notes.lines()))
+    return replace(
+        scenario,
+        document=resolved,
+        fingerprints=fingerprint(scenario.input_files),
+        warnings=(*changes, *notes.lines()),
+    )
 
 
 def _check_settings(document: Mapping[str, Any], problems: Problems) -> dict[str, Any]:

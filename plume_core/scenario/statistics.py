@@ -18,6 +18,12 @@ def build_statistics(
     return tuple(_statistic(name, pollutants) for name in wanted)
 
 
+def is_level(name: str) -> bool:
+    """Whether this names a concentration, as opposed to a count or to nothing."""
+    match = _NAME.fullmatch(name.lower())
+    return match[1] != "over" if match else name.lower() in ("mean", "mean_year")
+
+
 def _statistic(name: str, pollutants: Sequence[Pollutant]) -> Statistic:
     if name == "mean_year":
         return Statistic(name, "mean_year")

@@ -162,7 +162,7 @@ def limits_for(output: Mapping[str, Any], pollutant: str, emitted: bool = True) 
     limits = list(standard.limits) if standard else []
     for own in output.get("limit", ()):
         if "pollutant" in own or emitted:
-            statistic, name = own.get("statistic", MEAN), own.get("name", "Own limit")
+            statistic, name = own.get("statistic", MEAN).lower(), own.get("name", "Own limit")
             limits.append(
                 Limit(own.get("pollutant", pollutant), statistic, own["value_ug_m3"], name)
             )

@@ -1,0 +1,104 @@
+"""Contour lines of the maps, as a GeoPackage that opens styled."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..scenario.frame import Grid
+from .ramps import breaks_of, colour_classes
+from .substance import Map
+from .text import readable
+
+_LINE_COLOUR = "58,47,69,255"
+
+
+def contour_lines(grid: Grid, cells: Floats, levels: list[float]) -> list[shapely.MultiLineString]:
+    """The lines at each level, in the result CRS, through values at the cell centres."""
+    import contourpy
+
+    if min(grid.shape) < 2:
+        return [shapely.MultiLineString() for _ in levels]
+    x = grid.west + (np.arange(grid.columns) + 0.5) * grid.cell
+    y = grid.north - (np.arange(grid.rows) + 0.5) * grid.cell
+    generator: Any = contourpy.contour_generator(x, y, cells, line_type="Separate")
+    return [shapely.MultiLineString(generator.lines(level)) for level in levels]
+
+
+def write_contours(path: Path, grid: Grid, maps: Mapping[str, Map]) -> None:
+    """One layer for each map that has contours, at the breaks of its colour ramp."""
+    import geopandas as gpd
+    import pandas as pd
+
+    styles = []
+    for name, item in maps.items():
+        if item.cells is None:
+            continue
+        classes = colour_classes(item.cells, item.quantity)
+        levels = [level for level in breaks_of(classes) if level != 0]
+        last = item.cells.reshape(-1, *grid.shape)[-1]
+        layer = gpd.GeoDataFrame(
+            {"level": levels, "unit": item.unit.label, "label": list(map(readable, levels))},
+            geometry=contour_lines(grid, last, levels),
+            crs=grid.frame.crs,
+        )
+        layer = layer[~layer.is_empty]
+        if len(layer):
+            _add_layer(path, name, layer)
+            styles.append(_style_row(name))
+    if styles:
+        _add_layer(path, "layer_styles", pd.DataFrame(styles))
+
+
+def _add_layer(path: Path, name: str, table: object) -> None:
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    try:
+        # Version 1.3 opens without a warning in older GDALs.
+        pyogrio.write_dataframe(table, path, layer=name, dataset_options={"VERSION": "1.3"})
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(f"{path.name}: {error}") from error
+
+
+def _style_row(layer: str) -> dict[str, object]:
+    """A row of the table in which QGIS looks for a layer's default style."""
+    return {
+        "f_table_catalog": "",
+        "f_table_schema": "",
+        "f_table_name": layer,
+        "f_geometry_column": "geom",
+        "styleName": layer,
+        "styleQML": _line_style(),
+        "styleSLD": "",
+        "useAsDefault": True,
+        "description": "Plume contours",
+        "owner": "",
+        "ui": "",
+        "update_time": "",
+    }
+
+
+def _line_style() -> str:
+    root = Element(
+        "qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled="1"
+    )
+    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
+    line = SubElement(SubElement(symbols, "symbol", type="line", name="0", alpha="0.7"), "layer")
+    line.set("class", "SimpleLine")
+    options = SubElement(line, "Option", type="Map")
+    for name, value in (("line_color", _LINE_COLOUR), ("line_width", "0.15")):
+        SubElement(options, "Option", type="QString", name=name, value=value)
+    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    text = SubElement(
+        settings, "text-style", fieldName="label", fontSize="7", textColor=_LINE_COLOUR
+    )
+    SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.6", bufferColor="255,255,255,255")
+    SubElement(settings, "text-format")
+    SubElement(settings, "placement", placement="2", placementFlags="1")  # along and on the line
+    SubElement(settings, "rendering", drawLabels="1", minFeatureSize="12")
+    return tostring(root, encoding="unicode")

@@ -1,0 +1,95 @@
+"""The parts of a report. They hold plain text, which the templates escape."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..text import readable
+
+BLANK = "–"
+
+
+class Block:
+    macro: ClassVar[str]  # in templates/blocks.html
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Heading(Block):
+    macro = "heading"
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph(Block):
+    macro = "paragraph"
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets(Block):
+    macro = "bullets"
+    items: Sequence[str]
+    warning: bool = False
+
+
+@dataclass(frozen=True)
+class Facts(Block):
+    macro = "facts"
+    rows: Sequence[tuple[str, str]]
+
+
+class Alert(str):
+    """A table cell that must catch the eye."""
+
+    alert = True
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    macro = "table"
+    caption: str
+    headers: Sequence[str]  # a second line, such as the unit, follows "\n"
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)  # the others are numbers, set flush right
+    notes: Sequence[str] = ()
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    return BLANK if value is None or value != value else readable(value, digits)
+
+
+def coordinate(value: float) -> str:
+    return f"{value:.0f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def sentence_case(text: str) -> str:
+    """For use inside a sentence: "Mean concentration" loses its capital, "NO2" does not."""
+    return text[:1].lower() + text[1:] if text[1:2].islower() else text
+
+
+def distance(metres: float) -> str:
+    return f"{readable(metres / 1000)} km" if metres >= 1000 else f"{metres:.0f} m"
+
+
+def compass_point(bearing_deg: float) -> str:
+    points = (
+        "north",
+        "north-east",
+        "east",
+        "south-east",
+        "south",
+        "south-west",
+        "west",
+        "north-west",
+    )
+    return points[round(bearing_deg / 45) % 8]

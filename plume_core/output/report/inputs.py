@@ -1,0 +1,238 @@
+"""What went into the run."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...physics.surface_layer import pasquill_class
+from ...scenario.model import Scenario, Source
+from ..result import Result
+from ..units import rate_unit
+from .blocks import (
+    BLANK,
+    Block,
+    Bullets,
+    Facts,
+    Heading,
+    Paragraph,
+    Section,
+    Table,
+    compass_point,
+    coordinate,
+    distance,
+    number,
+)
+from .rose import wind_rose
+
+_MOST_ROWS = 100
+_YEARS = {"worst": "the worst year", "mean": "the mean of the years", "pooled": "all as one period"}
+
+AnySource = TypeVar("AnySource", bound=Source)
+
+
+def inputs_section(result: Result) -> Section:
+    scenario = result.scenario
+    return Section(
+        "Inputs",
+        [
+            Heading("Site"),
+            Facts(list(_site(result))),
+            Heading("Weather"),
+            Facts(list(_weather(result))),
+            wind_rose(result.weather),
+            *([Bullets(result.weather.assumptions)] if result.weather.assumptions else []),
+            Heading("Sources"),
+            *_sources(scenario),
+            *_belts(scenario),
+            *_parameters(result),
+            *_files(scenario),
+        ],
+    )
+
+
+def weather_in_words(result: Result) -> str:
+    hours = result.weather
+    if hours.calendar is not None:
+        return f"{hours.total:,} hours of weather"
+    if hours.used > 1:
+        return f"a wind climate of {hours.used:,} cases"
+    bearing = float(np.degrees(hours.air.wind_from[0]))
+    speed = result.scenario.weather.get("wind_speed_m_s", hours.air.wind_speed[0])
+    return f"one steady wind of {number(speed)} m/s from {bearing:.4g}° ({compass_point(bearing)})"
+
+
+def _site(result: Result) -> Iterator[tuple[str, str]]:
+    from pyproj import CRS
+
+    scenario = result.scenario
+    frame, grid, crs = scenario.frame, scenario.grid, CRS(scenario.frame.crs)
+    yield (
+        "Coordinates",
+        " ".join([crs.name, *(f"({':'.join(a)})" for a in [crs.to_authority()] if a)]),
+    )
+    north, east = frame.latitude_deg, frame.longitude_deg
+    yield "Centre", f"{abs(north):.4f}° {'NS'[north < 0]}, {abs(east):.4f}° {'EW'[east < 0]}"
+    if grid is not None:
+        cell = grid.cell_area**0.5
+        size = f"{distance(grid.columns * cell)} by {distance(grid.rows * cell)}"
+        yield "Grid", f"{grid.columns} × {grid.rows} cells of {number(cell)} m, {size}"
+    if scenario.site.land_cover:
+        yield "Land cover", scenario.site.land_cover
+    yield "Roughness length", f"{_span(result.weather.air.roughness)} m"
+    if scenario.site.boundary is not None:
+        yield "Inside the fence", f"{number(scenario.site.boundary.area / 1e4)} ha"
+
+
+def _weather(result: Result) -> Iterator[tuple[str, str]]:
+    hours, air = result.weather, result.weather.air
+    if (calendar := hours.calendar) is not None:
+        first, last = (str(calendar.end[index].astype("datetime64[m]")) for index in (0, -1))
+        period = f"{first} to {last}".replace("T", " ")
+        yield "Hours ending", f"{period} (UTC{calendar.utc_offset_h:+g})"
+        yield (
+            "Hours",
+            f"{hours.total:,}, of which {hours.calm:,} calm and {hours.missing:,} missing",
+        )
+        yield "Divisor of the mean", f"{hours.used:,} hours"
+        if result.scenario.statistics and np.ptp(calendar.slot) > 370 * 24:
+            yield "Statistics of several years", _YEARS[result.scenario.years]
+    else:
+        yield "Wind", weather_in_words(result)
+    if hours.used > 1:
+        speed = f"{number(float(air.wind_speed @ hours.weight))} m/s at {_span(air.wind_height)} m"
+        yield "Mean wind speed", speed
+    classes = pasquill_class(air.inverse_obukhov, air.roughness)
+    shares = dict(zip("ABCDEF", np.bincount(classes, hours.weight, 6), strict=True))
+    mix = ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items() if share)
+    given = result.scenario.weather.get("stability") if hours.used == 1 else None
+    yield "Stability class", given or (mix if hours.used > 1 else mix[0])
+    yield "Mixing height", f"{_span(air.mixing_height)} m"
+    yield "Air temperature", f"{_span((air.temperature - 273.15).round(1))} °C"
+    if not hours.rain_known:
+        yield "Rain", "not in the weather file"
+    elif calendar is not None:
+        yield "Rain in the hours used", f"{number(air.rain.sum() * 3.6e6)} mm"
+    elif air.rain.any():
+        yield "Rain", f"{_span(air.rain * 3.6e6)} mm/h"
+
+
+def _span(values: np.ndarray) -> str:
+    return " to ".join(dict.fromkeys((number(values.min()), number(values.max()))))
+
+
+def _sources(scenario: Scenario) -> Iterator[Block]:
+    def place(stack: Any, axis: int) -> str:
+        return coordinate(scenario.frame.to_map((stack.x, stack.y))[axis])
+
+    yield from _source_table(
+        scenario,
+        "Stacks",
+        scenario.stacks,
+        {
+            "x": lambda stack: place(stack, 0),
+            "y": lambda stack: place(stack, 1),
+            "Height\nm": lambda stack: number(stack.height, 4),
+            "Diameter\nm": lambda stack: number(stack.diameter or None, 4),
+            "Velocity\nm/s": lambda stack: number(stack.exit_velocity or None, 4),
+            "Temp.\nK": lambda stack: number(stack.exit_temperature, 4),
+        },
+    )
+    yield from _source_table(
+        scenario,
+        "Area sources",
+        scenario.areas,
+        {
+            "Area\nha": lambda area: number(area.geometry.area / 1e4),
+            "Height\nm": lambda area: number(area.height, 4),
+        },
+    )
+    yield from _source_table(
+        scenario,
+        "Roads",
+        scenario.roads,
+        {
+            "Length\nkm": lambda road: number(road.geometry.length / 1000),
+            "Width\nm": lambda road: number(road.width, 4),
+            "Height\nm": lambda road: number(road.height, 4),
+        },
+    )
+
+
+def _source_table(
+    scenario: Scenario,
+    caption: str,
+    sources: Sequence[AnySource],
+    columns: dict[str, Callable[[AnySource], str]],
+) -> Iterator[Block]:
+    if not sources:
+        return
+    units = {pollutant.name: rate_unit(pollutant.is_odour) for pollutant in scenario.pollutants}
+    rates = np.array([[s.emission[name] * units[name].per_si for name in units] for s in sources])
+    shown, notes = list(range(len(sources))), []
+    if len(sources) > _MOST_ROWS:
+        shown = np.argsort(-rates[:, 0], kind="stable")[: _MOST_ROWS // 5].tolist()
+        notes.append(f"The {len(shown)} largest of {len(sources):,}; run.json describes them all.")
+    if any(s.factors.hour or s.factors.weekday or s.factors.month for s in sources):
+        notes.append("Rates are before the factors by hour, weekday or month that run.json lists.")
+    grouped = any(source.group for source in sources)
+    if grouped:
+        columns = {"Group": lambda source: source.group or BLANK} | columns
+    rows = [
+        [
+            sources[index].name,
+            *(cell(sources[index]) for cell in columns.values()),
+            *(number(rate, 4) for rate in rates[index]),
+        ]
+        for index in shown
+    ]
+    if len(sources) > 1:
+        rows.append(["Total", *[""] * len(columns), *(number(x, 4) for x in rates.sum(axis=0))])
+    headers = ["Name", *columns, *(f"{name}\n{unit.label}" for name, unit in units.items())]
+    yield Table(f"{caption}.", headers, rows, range(1 + grouped), notes)
+
+
+def _belts(scenario: Scenario) -> Iterator[Block]:
+    rows = [
+        [
+            belt.name,
+            belt.vegetation.preset,
+            "existing" if belt.existing else "new",
+            number(belt.geometry.area / 1e4),
+            number(belt.vegetation.height),
+            number(belt.vegetation.leaf_area_index),
+        ]
+        for belt in scenario.belts[:_MOST_ROWS]
+    ]
+    if rows:
+        more = len(scenario.belts) - len(rows)
+        headers = ("Name", "Vegetation", "State", "Area\nha", "Height\nm", "Leaf area\nindex")
+        notes = [f"{more:,} more are in run.json."] if more else []
+        yield Heading("Green belts")
+        yield Table("Green belts.", headers, rows, (0, 1, 2), notes)
+
+
+def _parameters(result: Result) -> Iterator[Block]:
+    for _, substance in result.folders():
+        if rows := list(_flattened(substance.solution.parameters)):
+            yield Heading(f"Values used for {substance.name}")
+            yield Facts(rows)
+
+
+def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif isinstance(value, list | tuple) and any(isinstance(v, Mapping) for v in value):
+            yield from _flattened({str(n): v for n, v in enumerate(value, 1)}, f"{prefix}{key}.")
+        elif value is not None and value != []:
+            items = value if isinstance(value, list | tuple) else [value]
+            texts = (number(item, 4) if isinstance(item, float) else str(item) for item in items)
+            yield f"{prefix}{key}", "; ".join(texts)
+
+
+def _files(scenario: Scenario) -> Iterator[Block]:
+    if scenario.fingerprints:
+        yield Heading("Input files")
+        yield Paragraph("Each with the start of its SHA-256 hash; run.json has the whole.")
+        yield Facts([(path.name, digest[:16]) for path, digest in scenario.fingerprints.items()])

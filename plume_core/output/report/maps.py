@@ -1,0 +1,174 @@
+"""Maps for the report: a picture of the values under vector features, in page coordinates."""
+
+import math
+import warnings
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import Floats
+from ...scenario.frame import Grid
+from ...scenario.model import Receptor, Scenario, Stack
+from ..contours import contour_lines
+from ..ramps import ColourClass, breaks_of, colour_classes, round_step
+from ..substance import Map
+from ..text import readable
+from .blocks import Block, distance
+
+_WIDTH, _HEIGHT = 500, 400  # the most that a map may take, in SVG units
+_PIXELS_PER_UNIT = 2.5  # about 250 to the inch on paper
+_MOST_LABELS = 20
+_MOST_MARKERS = 2000
+_LONGEST_LABEL = 24
+_LABEL_WIDTH_PER_LETTER, _LABEL_HEIGHT = 5.4, 11
+
+
+class Marker(NamedTuple):
+    x: float
+    y: float
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class MapFigure(Block):
+    macro = "map"
+    caption: str
+    unit: str
+    png: str  # base 64
+    classes: Sequence[ColourClass]  # highest first
+    peak: Marker | None
+    limit_line: str  # an SVG path
+    plots: str = ""  # an SVG path
+
+
+class MapFrame:
+    """What all maps of a report share: their size, ticks, scale, north and features."""
+
+    def __init__(self, scenario: Scenario, grid: Grid) -> None:
+        self.grid = grid
+        self.units_per_cell = min(_WIDTH / grid.columns, _HEIGHT / grid.rows)
+        self.width = round(grid.columns * self.units_per_cell, 2)
+        self.height = round(grid.rows * self.units_per_cell, 2)
+        self.fence = self.path([scenario.site.boundary] if scenario.site.boundary else [])
+        self.areas = self.path(area.geometry for area in scenario.areas)
+        self.roads = self.path(road.geometry for road in scenario.roads)
+        self.road_width = 1.2 if len(scenario.roads) < 50 else 0.25
+        self.belts = self.path(belt.geometry for belt in scenario.belts)
+        labelled: list[BaseGeometry] = []
+        self.stacks = self._markers(scenario.stacks, labelled)
+        self.receptors = self._markers(scenario.receptors, labelled)
+
+    def figure(
+        self, item: Map, caption: str, peak: Mapping[str, Any] | None, limit: float | None = None
+    ) -> MapFigure:
+        """`limit` is the value on this map above which a limit is passed."""
+        if item.cells is None:
+            raise ValueError("This quantity has no cells to draw.")
+        classes = colour_classes(item.cells, item.quantity)
+        cells = item.cells.reshape(-1, *self.grid.shape)[-1]
+        line = contour_lines(self.grid, cells, [limit]) if limit and limit > 0 else []
+        marker = None
+        if peak and peak["value"]:
+            x, y = self._place(self.grid.frame.to_local((peak["x"], peak["y"])))
+            marker = Marker(x, y, readable(peak["value"]))
+        return MapFigure(
+            caption,
+            item.unit.label,
+            self._picture(cells, classes),
+            classes[::-1],
+            marker,
+            self.path(shapely.transform(line, self.grid.frame.to_local)) if line else "",
+        )
+
+    @property
+    def north_deg(self) -> float:
+        """True north, clockwise from the top of the page."""
+        right, down = self._place(np.array([0.0, 1e5])) - self._place(np.zeros(2))
+        return round(math.degrees(math.atan2(right, -down)), 1)
+
+    @property
+    def scale_bar(self) -> tuple[float, str]:
+        """Its length on the page, and on the ground in words."""
+        metres_per_unit = math.sqrt(self.grid.cell_area) / self.units_per_cell
+        metres = round_step(130 * metres_per_unit)
+        return round(metres / metres_per_unit, 1), distance(metres)
+
+    @property
+    def ticks(self) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:
+        """Positions and labels along the foot and along the left side."""
+        west, south, east, north = self.grid.bounds
+        scale = self.units_per_cell / self.grid.cell
+        step = round_step(170 / scale)
+
+        def between(low: float, high: float) -> Floats:
+            margin = 20 / scale
+            return step * np.arange(math.ceil((low + margin) / step), (high - margin) // step + 1)
+
+        return (
+            [(round((x - west) * scale, 1), f"{x:.10g}") for x in between(west, east)],
+            [(round((north - y) * scale, 1), f"{y:.10g}") for y in between(south, north)],
+        )
+
+    def path(self, geometries: Iterable[BaseGeometry]) -> str:
+        """Lines or polygons in true metres as one SVG path, without what lies off the map."""
+        placed = shapely.transform(np.array(list(geometries), object), self._place)
+        placed = placed[shapely.intersects(placed, shapely.box(0, 0, self.width, self.height))]
+        parts = shapely.get_parts(shapely.simplify(placed, 0.15))
+        is_polygon = shapely.get_dimensions(parts) == 2
+        # One direction for shells, so that overlapping polygons do not cancel like holes.
+        rings = shapely.get_rings(shapely.orient_polygons(parts[is_polygon]))
+        return "".join(
+            "M" + " ".join(f"{x:g},{y:g}" for x, y in shapely.get_coordinates(line).tolist())
+            for line in (*rings, *parts[~is_polygon])
+        )
+
+    def _place(self, east_north: Floats) -> Floats:
+        return (self.grid.to_index(east_north)[..., ::-1] * self.units_per_cell).round(1)
+
+    def _markers(
+        self, points: Sequence[Stack | Receptor], labelled: list[BaseGeometry]
+    ) -> list[Marker]:
+        """The points on the map, each labelled if its label covers none in `labelled`."""
+        if not 0 < len(points) <= _MOST_MARKERS:
+            return []
+        markers = []
+        places = self._place(np.array([(point.x, point.y) for point in points]))
+        for point, (x, y) in zip(points, places.tolist(), strict=True):
+            if not (0 <= x <= self.width and 0 <= y <= self.height):
+                continue
+            label = point.name if len(points) <= _MOST_LABELS else ""
+            label = label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+            right = x + 6 + _LABEL_WIDTH_PER_LETTER * len(label)
+            box = shapely.box(x + 6, y - _LABEL_HEIGHT, right, y)
+            if label and right < self.width and not any(map(box.intersects, labelled)):
+                labelled.append(box)
+            else:
+                label = ""
+            markers.append(Marker(x, y, label))
+        return markers
+
+    def _picture(self, cells: Floats, classes: list[ColourClass]) -> str:
+        from rasterio import MemoryFile
+        from rasterio.errors import NotGeoreferencedWarning
+        from scipy.ndimage import zoom
+
+        cells = np.nan_to_num(cells)
+        if (factor := self.units_per_cell * _PIXELS_PER_UNIT) > 1:
+            cells = zoom(cells, factor, order=1, mode="nearest", grid_mode=True)
+        indices = np.searchsorted(breaks_of(classes), cells).astype(np.uint8)
+        colours = {
+            index: (*bytes.fromhex((item.colour or "#ffffff")[1:]), 255)
+            for index, item in enumerate(classes)
+        }
+        height, width = indices.shape
+        with warnings.catch_warnings(), MemoryFile() as memory:
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with memory.open("PNG", width, height, count=1, dtype="uint8") as image:
+                image.write(indices, 1)
+                image.write_colormap(1, colours)
+            return b64encode(memory.read()).decode()

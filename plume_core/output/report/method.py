@@ -1,0 +1,67 @@
+"""How the results were computed, and what they cannot show."""
+
+from collections.abc import Iterator
+
+from ...schema.models import MAIN_SOLVER, PUBLISHED_MODELS
+from ...schema.pollutants import NO2_METHODS, POLLUTANTS
+from ..result import Result
+from .blocks import Bullets, Heading, Paragraph, Section
+
+
+def method_section(result: Result) -> Section:
+    return Section(
+        "Method and limits",
+        [*map(Paragraph, _method(result)), Heading("Limits"), Bullets(list(_limits(result)))],
+    )
+
+
+def _method(result: Result) -> Iterator[str]:
+    scenario = result.scenario
+    if scenario.model.name == MAIN_SOLVER:
+        yield (
+            "For each wind, Plume solves a steady balance of transport, turbulent mixing and "
+            "removal in the boundary layer. Wind and diffusivity vary with height and stability, "
+            "under a mixing lid, and the plume spreads sideways with travel time. Plume rise "
+            f"follows {scenario.model.plume_rise.capitalize()}. Deposition, settling, washout "
+            "and decay take their mass out of the plume."
+        )
+    else:
+        model = PUBLISHED_MODELS[scenario.model.name]
+        yield f'The results come from the published model "{model.name}": {model.title}.'
+    if result.weather.calendar is not None:
+        yield (
+            "Calm and missing hours are left out of the mean. Days start at local standard "
+            "midnight, and a day's sum is divided by at least 18 hours. Means over 8 hours run; "
+            "those over 3 and 24 hours are blocks. Percentiles use the nearest rank."
+        )
+    for pollutant in scenario.pollutants:
+        if preset := POLLUTANTS.get(pollutant.species.preset or ""):
+            yield f"{pollutant.name}, unless the scenario overrides it. {preset.sources}"
+        if pollutant.no2_method:
+            yield f"NO2 is derived from NOx. {NO2_METHODS[pollutant.no2_method]}."
+    if scenario.belts:
+        yield (
+            "In a green belt the leaves take up pollutant, and the canopy slows and lifts the "
+            "flow. The effect of the belts is the concentration with them minus that with only "
+            "the existing ones, so a negative value is an improvement."
+        )
+
+
+def _limits(result: Result) -> Iterator[str]:
+    yield "Plume has no regulatory approval. Ask the authority which model a permit needs."
+    yield "The ground is flat and of one roughness. Hills, buildings and sea breezes are left out."
+    yield (
+        "Each wind is steady and the same everywhere, and nothing is carried from one hour into "
+        "the next. Pollution that builds up in calm air is not shown."
+    )
+    yield (
+        "Models of this kind often differ from measurements by a factor of two, and by more for "
+        "a single hour and place. Deposition is less certain than concentration."
+    )
+    if any(pollutant.is_odour for pollutant in result.scenario.pollutants):
+        yield "Odour values are hourly means. The nose responds to shorter, higher peaks."
+    if result.scenario.belts:
+        yield (
+            "Uptake by leaves is uncertain by a factor of several, and is less in drought and for "
+            "young or gappy stands. Planting is no substitute for cutting emissions."
+        )

@@ -1,0 +1,66 @@
+"""The wind rose of the hours that a run used."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...weather.hours import Hours
+from ..ramps import round_step
+from .blocks import Block
+
+_SECTORS = 16
+_SPEED_EDGES = (2, 4, 6, 9)  # [m/s]
+_LABELS = ("below 2", "2 to 4", "4 to 6", "6 to 9", "9 or more")
+_COLOURS = ("#b7e2b1", "#6fc5b9", "#35a0c0", "#2460a8", "#101c58")
+_RADIUS = 110
+
+
+@dataclass(frozen=True)
+class RoseFigure(Block):
+    macro = "rose"
+    caption: str
+    petals: Sequence[tuple[str, str]]  # SVG path and colour, the longest first
+    rings: Sequence[tuple[float, str]]  # radius and label
+    ring_labels_deg: float
+    legend: Sequence[tuple[str, str]]  # colour and label
+
+
+def wind_rose(hours: Hours) -> RoseFigure:
+    bearing = np.degrees(hours.air.wind_from)
+    width = 360 / _SECTORS
+    # A steady wind is drawn in its own direction, not its sector's.
+    offset = float(bearing[0]) if hours.used == 1 else 0.0
+    if hours.calendar is not None and np.allclose(bearing, np.round(bearing, -1), atol=1e-3):
+        # Airports report tens of degrees, which sixteen sectors would share out unevenly.
+        width = 30
+    sectors = round(360 / width)
+    percent = np.zeros((sectors, len(_LABELS)))
+    sector = np.floor((bearing - offset) / width + 0.5).astype(int) % sectors
+    np.add.at(
+        percent, (sector, np.digitize(hours.air.wind_speed, _SPEED_EDGES)), 100 * hours.weight
+    )
+    reach = percent.cumsum(axis=1)
+    step = round_step(reach.max() / 2)
+    rings = step * np.arange(1, math.ceil(reach.max() / step - 1e-9) + 1)
+    scale = _RADIUS / rings[-1]
+    return RoseFigure(
+        "Wind rose of the hours used. Each petal points to where the wind blows from.",
+        [
+            (_wedge(offset + index * width, width, reach[index, speed] * scale), _COLOURS[speed])
+            for speed in reversed(range(len(_LABELS)))
+            for index in np.flatnonzero(percent[:, speed])
+        ],
+        [(round(ring * scale, 1), f"{ring:g} %") for ring in rings],
+        offset + width * (int(reach[:, -1].argmin()) + 0.5) + 120 * (hours.used == 1),
+        list(zip(_COLOURS, _LABELS, strict=True))[::-1],
+    )
+
+
+def _wedge(bearing_deg: float, width_deg: float, radius: float) -> str:
+    start, end = (
+        f"{radius * math.sin(angle):.1f},{-radius * math.cos(angle):.1f}"
+        for angle in np.radians([bearing_deg - 0.44 * width_deg, bearing_deg + 0.44 * width_deg])
+    )
+    return f"M0,0L{start}A{radius:.1f},{radius:.1f} 0 0 1 {end}Z"

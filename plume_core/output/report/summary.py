@@ -1,0 +1,126 @@
+"""The first page: what was found, and what to beware of."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import shapely
+
+from ...scenario.model import Scenario
+from ...schema.standards import STANDARDS
+from ..limits import Verdict
+from ..peaks import receptors_outside_fence
+from ..result import Result
+from ..substance import Substance
+from .blocks import Bullets, Paragraph, Section, compass_point, counted, distance, number
+from .inputs import weather_in_words
+
+_MOST_WARNINGS = 60
+
+
+def summary_section(result: Result) -> Section:
+    scenario = result.scenario
+    kinds = {"stack": scenario.stacks, "area source": scenario.areas, "road": scenario.roads}
+    sources = _joined([counted(len(items), kind) for kind, items in kinds.items() if items])
+    belts = f", with {counted(len(scenario.belts), 'green belt')}" if scenario.belts else ""
+    opening = (
+        f"This report gives the modelled dispersion of {_joined(result.pollutants)} from "
+        f"{sources}{belts}, under {weather_in_words(result)}."
+    )
+    findings = [text for _, item in result.folders() if (text := _highest(result, item))]
+    return Section("Summary", [Paragraph(opening), Bullets([*findings, *_compliance(result)])])
+
+
+def warnings_section(result: Result) -> list[Section]:
+    warnings = result.warnings
+    on_edge = [
+        substance.name
+        for substance in result.substances
+        if result.peaks_of(substance).get("concentration", {}).get("on_edge")
+    ]
+    if on_edge:
+        warnings.append(
+            f"The highest concentration of {_joined(on_edge)} lies on the edge of the grid, so "
+            "higher values may lie beyond it."
+        )
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = [f"{len(warnings) - _MOST_WARNINGS:,} more are in run.json."]
+    return [Section("Warnings", [Bullets(warnings, warning=True)])] if warnings else []
+
+
+def whereabouts(scenario: Scenario, peak: Mapping[str, Any]) -> str:
+    """A peak's place, as seen from the nearest source."""
+    point = shapely.Point(scenario.frame.to_local((peak["x"], peak["y"])))
+    shapes = [
+        *(shapely.Point(stack.x, stack.y) for stack in scenario.stacks),
+        *(area.geometry for area in scenario.areas),
+        *(road.geometry for road in scenario.roads),
+    ]
+    nearest = int(shapely.distance(shapes, point).argmin())
+    (x0, y0), (x1, y1) = shapely.shortest_line(shapes[nearest], point).coords
+    name, metres = scenario.sources[nearest].name, math.hypot(x1 - x0, y1 - y0)
+    if metres < 1:
+        return f"at {name}"
+    return (
+        f"{distance(metres)} {compass_point(math.degrees(math.atan2(x1 - x0, y1 - y0)))} of {name}"
+    )
+
+
+def _highest(result: Result, substance: Substance) -> str | None:
+    scenario, unit = result.scenario, substance.unit.label
+    mean = substance.maps.get("concentration")
+    if mean is None:
+        return None
+    kind = "concentration" if result.weather.used == 1 else "mean concentration"
+    fenced = " outside the fence" if scenario.site.boundary is not None else ""
+    sentences = []
+    if peak := result.peaks_of(substance).get("concentration"):
+        place = f", {whereabouts(scenario, peak)}" if peak["value"] else ""
+        sentences.append(f"The highest {kind}{fenced} is {number(peak['value'])} {unit}{place}.")
+    outside = receptors_outside_fence(scenario).nonzero()[0]
+    if mean.receptors is not None and len(outside):
+        index = outside[mean.receptors[outside].argmax()]
+        sentences.append(
+            f"The receptor{fenced} with the highest {kind} is {scenario.receptors[index].name}, "
+            f"at {number(mean.receptors[index])} {unit}."
+        )
+    if sentences and substance.background:
+        sentences.append(f"A background of {number(substance.background)} {unit} comes on top.")
+    return f"{substance.name}: {' '.join(sentences)}" if sentences else None
+
+
+def _compliance(result: Result) -> list[str]:
+    verdicts = [item for _, substance in result.folders() for item in result.judge(substance)]
+    standard = STANDARDS.get(result.scenario.output.get("limits", ""))
+    if not verdicts:
+        return [f"{standard.label}: none applies to these pollutants."] if standard else []
+    own = "own limits" if result.scenario.output.get("limit") else ""
+    label = _joined([text for text in (standard and standard.label, own) if text])
+    judged = [item for item in verdicts if item.exceeded is not None]
+    exceeded = [item for item in judged if item.exceeded]
+    parts = []
+    if judged:
+        verb = "are" if len(exceeded) > 1 else "is"
+        parts.append(f"{len(exceeded) or 'None'} of {len(judged)} compared {verb} exceeded.")
+    if len(judged) < len(verdicts):
+        parts.append(f"{len(verdicts) - len(judged)} could not be compared in this run.")
+    if any(item.indicative for item in judged):
+        parts.append("With less than a year of hourly weather, this is only an indication.")
+    return [f"{label[0].upper()}{label[1:]}: {' '.join(parts)}", *map(_exceedance, exceeded)]
+
+
+def _exceedance(item: Verdict) -> str:
+    places = []
+    if item.area_ha:
+        people = "" if item.people is None else f" where about {number(item.people, 2)} people live"
+        places.append(f"on {'at least ' * item.reaches_edge}{number(item.area_ha)} ha{people}")
+    if item.receptors:
+        places.append(f"at {counted(item.receptors, 'receptor')}")
+    return (
+        f"{item.pollutant} exceeds {number(item.limit, 6)} {item.unit} ({item.name}) "
+        f"{_joined(places)}, and reaches {number(item.highest)} {item.unit}."
+    )
+
+
+def _joined(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
