@@ -20,6 +20,7 @@ from ..errors import Cancelled, InputError
 # A command's module has its name, with "_" for "-".
 COMMANDS = {
     "run": "run a scenario and write maps, tables and a report",
+    "weather": "summarise weather files: wind rose, stability, calm and missing hours",
     "serve": "answer the QGIS plugin's requests on standard input and output",
 }
 

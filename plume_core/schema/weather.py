@@ -4,6 +4,28 @@ from dataclasses import replace
 
 from .fields import Field, Table
 
+FORMATS = {
+    "aermet": "AERMET surface file",
+    "epw": "EnergyPlus weather file",
+    "isd-lite": "NOAA ISD-Lite",
+    "global-hourly": "NOAA global-hourly",
+    "open-meteo": "Open-Meteo",
+    "meteostat": "Meteostat",
+    "iowa-asos": "Iowa Mesonet ASOS",
+    "akterm": "DWD AKTERM",
+    "csv": "Table of hours",
+    "rose": "Wind rose",
+}
+
+STABILITY_WORDS = {
+    "A": "very unstable",
+    "B": "unstable",
+    "C": "slightly unstable",
+    "D": "neutral",
+    "E": "stable",
+    "F": "very stable",
+}
+
 WIND_FROM = Field(
     "wind_from_deg",
     "Wind from",
@@ -66,7 +88,7 @@ WIND = Table(
     help="One wind of a typed wind climate. What it leaves out comes from [weather].",
     fields=(
         replace(WIND_FROM, required=True),
-        replace(WIND_SPEED, required=True),
+        replace(WIND_SPEED, required=True, positive=False, minimum=0, help="0 is a calm."),
         Field("fraction", "Share of the time", minimum=0, maximum=1, required=True),
         *CONDITIONS,
     ),
@@ -82,7 +104,43 @@ WEATHER = Table(
         WIND_SPEED,
         *CONDITIONS,
         Field("file", "Weather file", "paths", help="Hourly records: one file, or a list."),
-        Field("format", "Format", "text", help="Only if it cannot be detected."),
+        Field(
+            "format",
+            "Format",
+            "text",
+            choices=tuple(FORMATS),
+            help="Only if it cannot be detected.",
+        ),
+        Field(
+            "columns",
+            "Columns",
+            "mapping",
+            help="For a table with other headers: each of `time` and the steady keys maps to a "
+            'header or to `{column, unit}`; "" leaves a column out.',
+        ),
+        Field(
+            "wind_speed_unit",
+            "Unit of wind speed",
+            "text",
+            help="For a wind rose or table that does not state it: m/s, km/h, knots or mph.",
+        ),
+        Field("sheet", "Sheet", "text", help="Of a workbook."),
+        Field("day_first", "Day before month", "boolean", help="For dates such as 01/02/2024."),
+        Field(
+            "time_zone",
+            "Time zone of the file",
+            "text",
+            help="For a table in local clock time, with summer time: a name such as Europe/Rome.",
+        ),
+        Field(
+            "direction_step_deg",
+            "Step of the directions",
+            unit="°",
+            minimum=0,
+            maximum=90,
+            help="Directions are spread over this width; 0 keeps them as written. Omitted: "
+            "detected in files and wind roses, and 0 for typed winds.",
+        ),
         Field("rose", "Wind rose", "path", help="A frequency table of directions and speeds."),
         Field("winds", "Winds", "tables", table=WIND),
         Field(

@@ -9,9 +9,10 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..scenario.model import Site
 from .derive import derive_air
+from .directions import part_offsets, smooth_parts
 from .hours import Hours
 from .notes import Notes
-from .records import PASQUILL_CLASSES, Columns
+from .records import PASQUILL_CLASSES, Columns, Rose
 
 STEADY_KEYS = (
     "wind_from_deg",
@@ -23,6 +24,8 @@ STEADY_KEYS = (
     "mixing_height_m",
     "temperature_k",
     "rain_mm_h",
+    "cloud_fraction",
+    "solar_radiation_w_m2",
     "station_roughness_m",
 )
 _NEUTRAL = PASQUILL_CLASSES.index("D")
@@ -57,7 +60,48 @@ def typed_winds(settings: Mapping[str, Any]) -> tuple[Columns, Floats]:
             f"[weather] winds: the fractions add up to {shares.sum():g}. Make them add up to 1; "
             "calm time is a wind with wind_speed_m_s = 0."
         )
-    return columns, shares / shares.sum()
+    return _widened(columns, shares / shares.sum(), settings.get("direction_step_deg") or 0)
+
+
+def _widened(columns: Columns, shares: Floats, width: float) -> tuple[Columns, Floats]:
+    """Each wind cut into several that fill a sector evenly."""
+    offsets = part_offsets(width)
+    parts = columns.pick(np.repeat(np.arange(len(shares)), len(offsets)))
+    parts["wind_from_deg"] += np.tile(offsets, len(shares))
+    return parts, np.repeat(shares / len(offsets), len(offsets))
+
+
+def rose_winds(rose: Rose, settings: Mapping[str, Any]) -> tuple[Columns, Floats]:
+    """A wind for every part of every sector and class, and one for the calms."""
+    width = settings.get("direction_step_deg")
+    offsets = part_offsets(rose.width if width is None else width)
+    shares = smooth_parts(rose.shares, len(offsets))
+    sector, part, kind = np.nonzero(shares)
+    winds = Columns(
+        wind_from_deg=rose.first_bearing + sector * rose.width + offsets[part],
+        wind_speed_m_s=rose.speed[kind],
+        stability=rose.stability[kind],
+    )
+    shares = shares[sector, part, kind]
+    if rose.calm > 0:
+        winds = Columns({name: np.append(values, 0.0) for name, values in winds.items()})
+        shares = np.append(shares, rose.calm)
+    return with_steady_keys(winds, settings, Notes()), shares
+
+
+def with_steady_keys(columns: Columns, settings: Mapping[str, Any], notes: Notes) -> Columns:
+    """The columns, with the steady-wind keys filling what they lack."""
+    filled = Columns(columns)
+    for key in STEADY_KEYS:
+        if settings.get(key) is not None:
+            lacking = np.isnan(columns[key])
+            if key in ("stability", "obukhov_length_m"):
+                lacking &= columns.lacks_stability
+            filled[key] = np.where(lacking, steady_value(settings, key), columns[key])
+            notes.assume_in(
+                lacking, f"{key} = {settings[key]} fills what the file lacks {{hours}}."
+            )
+    return filled
 
 
 def _with_defaults(wind: Mapping[str, Any], settings: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -80,7 +124,7 @@ def climate_hours(columns: Columns, shares: Floats, site: Site, notes: Notes) ->
         notes.assume(f"Calms, {shares[calm].sum():.1%} of the time, are left out of the mean.")
         notes.warn_of_calms(shares[calm].sum())
     blowing = columns.pick(used)
-    unknown = np.isnan(blowing["stability"]) & np.isnan(blowing["obukhov_length_m"])
+    unknown = blowing.lacks_stability
     if unknown.any():
         notes.assume("Where no stability is given, the air is neutral (class D).")
         blowing["stability"] = np.where(unknown, _NEUTRAL, blowing["stability"])

@@ -12,13 +12,14 @@ from ..physics import energy_balance
 from ..physics import surface_layer as similarity
 from ..physics.air import Air
 from ..scenario.model import Site
+from ..schema.weather import WEATHER
 from .ground import choose_roughness
 from .notes import Notes
 from .records import Columns
 from .turbulence import Scales, SurfaceWind, move_to_site, surface_scales
 
-STANDARD_WIND_HEIGHT = 10.0
-STANDARD_TEMPERATURE = 288.15
+STANDARD_WIND_HEIGHT = WEATHER["wind_height_m"].default
+STANDARD_TEMPERATURE = WEATHER["temperature_k"].default
 STANDARD_PRESSURE_HPA = 1013.25
 LIGHTEST_WIND = 0.5
 _MIXING_HEIGHT_RANGE = (50.0, 4000.0)  # for heights that Plume derives

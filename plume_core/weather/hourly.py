@@ -1,4 +1,4 @@
-"""From weather files to the hours of a run."""
+"""From weather files' records to the hours of a run."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,30 +8,46 @@ import numpy as np
 
 from ..errors import InputError
 from ..scenario.model import Site
-from .climate import STEADY_KEYS, steady_value
+from . import doubts
+from .climate import with_steady_keys
 from .derive import derive_air
-from .ground import land_cover
+from .directions import detect_step, spread_hours
+from .ground import land_cover, stated_roughness
 from .hours import Hours
-from .notes import MANY_HOURS, Notes
-from .records import Columns, Records
+from .notes import Notes
+from .records import Columns, Place, Records
 from .series import Series, join
 from .sky import add_sky
 
-Place = tuple[float, float]  # latitude and longitude [°]
-
 
 def build_series(
-    files: Sequence[Records], settings: Mapping[str, Any], place: Place, notes: Notes
+    files: Sequence[Records],
+    settings: Mapping[str, Any],
+    site: Site,
+    place: Place | None,
+    notes: Notes,
 ) -> Series:
-    """The files joined, with the steady-wind keys filling what their records lack."""
+    """The files joined, their directions spread, and their gaps filled by the steady keys."""
     for records in files:
         for text in records.assumptions:
             notes.assume(text)
-    offset = _utc_offset(files[0], settings, place, notes)
-    return join([_filled(records, settings, notes) for records in files], offset, notes)
+        for text in records.warnings:
+            notes.warn(text)
+    files = [_with_wind_height(records, site, notes) for records in files]
+    series = join(files, _utc_offset(files[0], settings, place, notes))
+    columns = Columns(series.columns)
+    step = settings.get("direction_step_deg", files[0].direction_step_deg)
+    if step is None:
+        step = detect_step(columns["wind_from_deg"][series.usable])
+    if step:
+        columns["wind_from_deg"] = spread_hours(columns["wind_from_deg"], series.end, step, notes)
+    series = replace(series, columns=with_steady_keys(columns, settings, notes))
+    doubts.warn_of_gaps(series, notes)
+    return series
 
 
-def series_hours(series: Series, site: Site, place: Place, notes: Notes) -> Hours:
+def series_hours(series: Series, site: Site, place: Place | None, notes: Notes) -> Hours:
+    """The usable hours with their boundary layer. `place` may lack only if all have a stability."""
     used, total = series.usable, len(series.end)
     calm, missing = int(series.calm.sum()), int(series.missing.sum())
     if not used.any():
@@ -39,9 +55,14 @@ def series_hours(series: Series, site: Site, place: Place, notes: Notes) -> Hour
             f"The weather has no hour with both a wind speed and a direction: of {total:,} hours, "
             f"{calm:,} are calm and {missing:,} missing. Check the file's wind columns."
         )
-    columns = add_sky(series, place, land_cover(site), notes).pick(used)
+    columns = series.columns
+    if place is not None:
+        columns = add_sky(series, place, land_cover(site), notes)
+        if series.columns.lacks_stability[used].any():
+            doubts.warn_of_wrong_clock(series, place, notes)
+    doubts.warn_of_rough_site(series, site, notes)
+    columns = columns.pick(used)
     air = derive_air(columns, site, notes, washing=(columns["rain_mm_h"] > 0).astype(float))
-    _note_gaps(series, columns, notes)
     return Hours(
         air=air,
         weight=np.full(len(air), 1 / len(air)),
@@ -55,11 +76,14 @@ def series_hours(series: Series, site: Site, place: Place, notes: Notes) -> Hour
     )
 
 
-def _utc_offset(records: Records, settings: Mapping[str, Any], place: Place, notes: Notes) -> float:
-    if records.clock_is_local and records.clock_offset_h is not None:
-        return records.clock_offset_h
-    if settings.get("utc_offset_h") is not None:
-        return float(settings["utc_offset_h"])
+def _utc_offset(
+    records: Records, settings: Mapping[str, Any], place: Place | None, notes: Notes
+) -> float:
+    stated = settings.get("utc_offset_h", records.standard_offset_h)
+    if records.clock_offset_h is None and records.standard_offset_h is not None:
+        stated = records.standard_offset_h  # the file's own clock is in that zone
+    if stated is not None or place is None:
+        return float(stated or 0)
     offset = round(place[1] / 15)
     notes.assume(
         f"Local standard time is UTC{offset:+d}, from the longitude; set utc_offset_h if it is not."
@@ -67,35 +91,14 @@ def _utc_offset(records: Records, settings: Mapping[str, Any], place: Place, not
     return float(offset)
 
 
-def _filled(records: Records, settings: Mapping[str, Any], notes: Notes) -> Records:
+def _with_wind_height(records: Records, site: Site, notes: Notes) -> Records:
+    if not records.wind_heights:
+        return records
+    roughness = stated_roughness(site) or land_cover(site).roughness_m
+    lengths, heights = np.transpose(records.wind_heights)
+    height = np.interp(np.log(roughness), np.log(lengths), heights)
+    notes.assume(f"By the file's own table, its wind blows at {height:.1f} m over the site.")
     columns = Columns(records.columns)
-    has_stability = ~(np.isnan(columns["stability"]) & np.isnan(columns["obukhov_length_m"]))
-    for key in STEADY_KEYS:
-        if settings.get(key) is not None:
-            lacking = np.isnan(columns[key])
-            if key in ("stability", "obukhov_length_m"):
-                lacking &= ~has_stability
-            columns[key] = np.where(lacking, steady_value(settings, key), columns[key])
-            notes.assume_in(
-                lacking, f"{key} = {settings[key]} fills what the file lacks {{hours}}."
-            )
+    columns["wind_height_m"] = np.full(columns.size, height)
+    columns["roughness_m"] = np.full(columns.size, roughness)
     return replace(records, columns=columns)
-
-
-def _note_gaps(series: Series, used: Columns, notes: Notes) -> None:
-    notes.warn_of_calms(series.calm.mean())
-    if series.missing.mean() > MANY_HOURS:
-        notes.warn(
-            f"The wind is missing in {series.missing.mean():.0%} of the hours. Means are over the "
-            "rest; counts of exceedances and ranked values may be too low."
-        )
-    if not series.columns.has("rain_mm_h"):
-        notes.assume("The weather says nothing of rain, so wet deposition is unavailable.")
-        return
-    unknown = np.isnan(used["rain_mm_h"])
-    notes.assume_in(unknown, "Rain is missing {hours}: they are taken as dry.")
-    if unknown.mean() > MANY_HOURS:
-        notes.warn(
-            f"Rain is missing in {unknown.mean():.0%} of the hours used. They are taken as dry, "
-            "so wet deposition may be much too low."
-        )

@@ -5,17 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 PASQUILL_CLASSES = "ABCDEF"
 HOUR = np.timedelta64(60, "m")
+
+Place = tuple[float, float]  # latitude and longitude [°]
 
 
 class Columns(dict[str, Floats]):
     """Equally long arrays, named and scaled as the columns of Plume's own CSV.
 
     NaN marks a missing value, and an absent column reads as all NaN. `stability` holds 0 for
-    class A to 5 for F.
+    class A to 5 for F. `rain_total_mm` fell in the `rain_period_h` hours up to the row's time.
     """
 
     def __missing__(self, name: str) -> Floats:
@@ -24,6 +26,10 @@ class Columns(dict[str, Floats]):
     @property
     def size(self) -> int:
         return len(next(iter(self.values())))
+
+    @property
+    def lacks_stability(self) -> Bools:
+        return np.isnan(self["stability"]) & np.isnan(self["obukhov_length_m"])
 
     def has(self, name: str) -> bool:
         return name in self and not np.isnan(self[name]).all()
@@ -38,8 +44,18 @@ class Columns(dict[str, Floats]):
 @dataclass(frozen=True)
 class Station:
     name: str = ""
-    latitude_deg: float | None = None
-    longitude_deg: float | None = None
+    place: Place | None = None
+
+    @classmethod
+    def at(cls, name: str, latitude: float | None, longitude: float | None) -> "Station":
+        """A station, without a place if its coordinates are absent or off the globe."""
+        if (
+            latitude is None
+            or longitude is None
+            or not (abs(latitude) <= 90 and abs(longitude) <= 360)
+        ):
+            return cls(name)
+        return cls(name, (float(latitude), float(longitude - 360 * (longitude > 180))))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,11 +66,36 @@ class Records:
     time: Ints  # datetime64[m]: the end of each row's hour, on the file's clock
     lines: Ints  # each row's line in the file, for messages
     columns: Columns
-    # Hours by which the file's clock is ahead of UTC; None for local time in an unnamed zone.
+    # Hours by which the file's clock is ahead of UTC; None if it shows local standard time.
     clock_offset_h: float | None
-    clock_is_local: bool  # whether that clock shows the station's standard time
+    standard_offset_h: float | None = None  # of local standard time, where the file tells it
     station: Station = Station()
-    typical_year: bool = False  # months from several years, laid end to end
-    preprocessed: bool = False  # by AERMET: its winds are used as they stand
     span: tuple[str, str] | None = None  # first and last time as written, if not as in `time`
+    typical_year: bool = False  # months from several years, laid end to end
+    reports: bool = False  # a station's routine and special reports; one is picked each hour
+    rain_is_depth: bool = False  # `rain_mm_h` holds each row's depth, whatever its length
+    direction_step_deg: float | None = None  # 0: to be used as written; None: not known
+    # (roughness, height) pairs, where the wind's height depends on the site's ground.
+    wind_heights: tuple[tuple[float, float], ...] = ()
     assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rose:
+    """A frequency table. Its sectors go clockwise round the whole circle."""
+
+    first_bearing: float  # the centre of the first sector [°]
+    speed: Floats  # of each class [m/s]
+    stability: Floats  # of each class; NaN where the table has none
+    shares: Floats  # (sectors, classes); with `calm` they add up to 1
+    calm: float
+    assumptions: tuple[str, ...] = ()
+
+    @property
+    def width(self) -> float:
+        return 360 / len(self.shares)
+
+
+def minutes(hours: float) -> np.timedelta64:
+    return np.timedelta64(round(60 * hours), "m")

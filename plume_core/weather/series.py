@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ..arrays import Bools, Ints
 from ..errors import InputError
 from .hours import Calendar
-from .notes import Notes
-from .records import HOUR, Columns, Records
-
-_LONGEST_SPAN_H = 100 * 8766
+from .placing import place_on_hours
+from .records import HOUR, Columns, Records, minutes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,11 +54,7 @@ class Series:
         )
 
 
-def minutes(hours: float) -> np.timedelta64:
-    return np.timedelta64(round(60 * hours), "m")
-
-
-def join(files: Sequence[Records], utc_offset_h: float, notes: Notes) -> Series:
+def join(files: Sequence[Records], utc_offset_h: float) -> Series:
     """One series from one or several files. Time between two files is not counted as missing."""
     if len(files) > 1 and (typical := next((f for f in files if f.typical_year), None)):
         raise InputError(
@@ -67,10 +62,10 @@ def join(files: Sequence[Records], utc_offset_h: float, notes: Notes) -> Series:
             "cannot be joined with other files. Give it alone."
         )
     parts = sorted(
-        ((*_hourly(records, utc_offset_h, notes), records) for records in files),
+        ((*_local_hours(records, utc_offset_h), records) for records in files),
         key=lambda part: part[0][0],
     )
-    for (earlier, _, first), (later, _, second) in zip(parts, parts[1:], strict=False):
+    for (earlier, _, first), (later, _, second) in pairwise(parts):
         if later[0] < earlier[-1] + HOUR:
             raise InputError(
                 f"{first.path.name} and {second.path.name} overlap: both cover the hour ending "
@@ -85,31 +80,8 @@ def join(files: Sequence[Records], utc_offset_h: float, notes: Notes) -> Series:
     )
 
 
-def _hourly(records: Records, utc_offset_h: float, notes: Notes) -> tuple[Ints, Columns]:
-    first = records.time.min()
-    index = (records.time - first) // HOUR
-    _check_hours(records, index)
-    columns = Columns()
-    for name, values in records.columns.items():
-        columns[name] = np.full(index.max() + 1, np.nan)
-        columns[name][index] = values
-    if not records.clock_is_local:
-        first = first + minutes(utc_offset_h - (records.clock_offset_h or 0))
-    return first + np.arange(index.max() + 1) * HOUR, columns
-
-
-def _check_hours(records: Records, index: Ints) -> None:
-    order = np.argsort(index, kind="stable")
-    lines, time = records.lines[order], records.time[order]
-    repeated = np.flatnonzero(np.diff(index[order]) == 0)
-    if len(repeated):
-        row = repeated[0]
-        raise InputError(
-            f"{records.path.name}: lines {lines[row]} and {lines[row + 1]} overlap: both are for "
-            f"the hour ending {time[row]}. Keep one row for each hour."
-        )
-    if index.max() > _LONGEST_SPAN_H:
-        raise InputError(
-            f"{records.path.name}: the times run from {time[0]} (line {lines[0]}) to {time[-1]} "
-            f"(line {lines[-1]}), over 100 years. Correct the wrong date."
-        )
+def _local_hours(records: Records, utc_offset_h: float) -> tuple[Ints, Columns]:
+    end, columns = place_on_hours(records)
+    if records.clock_offset_h is not None:
+        end = end + minutes(utc_offset_h - records.clock_offset_h)
+    return end, columns

@@ -8,15 +8,16 @@ from ..physics.surface_layer import volumetric_heat_capacity
 from ..schema.land_covers import LandCover
 from .derive import STANDARD_PRESSURE_HPA, STANDARD_TEMPERATURE
 from .notes import Notes
-from .records import HOUR, Columns
-from .series import Series, minutes
+from .records import HOUR, Columns, Place, minutes
+from .series import Series
 
 _USUAL_CLOUD = 5 / 8
 _LONGEST_CLOUD_GAP_H = 6
+_DARK_HOURS_TO_DOUBT = 6
 _LONGEST_NIGHT_H = 24  # cloud told by sunshine is carried from one day to the next
 
 
-def add_sky(series: Series, place: tuple[float, float], cover: LandCover, notes: Notes) -> Columns:
+def add_sky(series: Series, place: Place, cover: LandCover, notes: Notes) -> Columns:
     """The series' columns with what `derive_air` needs for hours of unknown stability.
 
     Calm and missing hours take part, since the sun heats the ground in them too.
@@ -30,9 +31,10 @@ def add_sky(series: Series, place: tuple[float, float], cover: LandCover, notes:
     for name in ("temperature_k", "pressure_hpa"):
         columns[name] = _interpolated(columns[name], slot, np.inf)
 
-    unknown = np.isnan(columns["obukhov_length_m"]) & np.isnan(columns["stability"])
+    unknown = columns.lacks_stability
     sky_is_needed = (unknown & used).any()
     if sky_is_needed:
+        _drop_dead_sunshine(columns, sine, notes)
         columns["cloud_fraction"] = _cloud(columns, sine, slot, unknown & used, used, notes)
     solar = sun.solar_radiation(sine, columns["cloud_fraction"])
     columns["solar_radiation_w_m2"] = columns.filled("solar_radiation_w_m2", solar)
@@ -45,6 +47,14 @@ def add_sky(series: Series, place: tuple[float, float], cover: LandCover, notes:
         solar_day = (middle_utc + minutes(place[1] / 15)).astype("datetime64[D]")
         _add_heating(columns, sine, solar_day, cover)
     return columns
+
+
+def _drop_dead_sunshine(columns: Columns, sine: Floats, notes: Notes) -> None:
+    """Some files fill a radiation column that was never measured with zeros."""
+    at_high_sun = columns["solar_radiation_w_m2"][sine > 0.5]
+    if (at_high_sun == 0).sum() >= _DARK_HOURS_TO_DOUBT and not (at_high_sun > 0).any():
+        notes.assume("The solar radiation is 0 even under a high sun, so it is taken as missing.")
+        del columns["solar_radiation_w_m2"]
 
 
 def _add_heating(columns: Columns, sine: Floats, day: Ints, cover: LandCover) -> None:

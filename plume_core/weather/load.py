@@ -1,0 +1,76 @@
+"""Chooses the way from a `[weather]` table to the hours of a run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..scenario.model import Scenario
+from . import doubts
+from .climate import climate_hours, rose_winds, typed_winds
+from .hourly import build_series, series_hours
+from .hours import Hours
+from .notes import Notes
+from .records import Columns, Place, Records, Rose
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the files of a `[weather]` table hold: hourly records, or else a rose."""
+
+    formats: tuple[str, ...] = ()
+    files: tuple[Records, ...] = ()
+    rose: Rose | None = None
+
+    def place(self, site: Place | None, notes: Notes) -> Place | None:
+        """Where the sun is reckoned: at the station if the file locates it, else at the site."""
+        station = next((f.station.place for f in self.files if f.station.place), None)
+        if station and site:
+            doubts.warn_of_distance(station, site, notes)
+        return station or site
+
+
+def load_hours(scenario: Scenario) -> Hours:
+    """The hours of a scenario's steady wind, typed winds, wind rose or weather files."""
+    settings, notes = scenario.weather, Notes()
+    reading = read_files(settings)
+    if not reading.files:
+        return climate_hours(*climate_winds(reading, settings, notes), scenario.site, notes)
+    place = reading.place((scenario.frame.latitude_deg, scenario.frame.longitude_deg), notes)
+    series = build_series(reading.files, settings, scenario.site, place, notes)
+    return series_hours(series, scenario.site, place, notes)
+
+
+def read_files(settings: Mapping[str, Any]) -> Reading:
+    names: Sequence[str] | str = settings.get("rose") or settings.get("file") or ()
+    if not names:
+        return Reading()
+    from .readers import read_file  # a steady wind, as in the live preview, needs no reader
+
+    chosen = "rose" if settings.get("rose") else settings.get("format")
+    paths = [Path(name) for name in ([names] if isinstance(names, str) else names)]
+    formats, contents = zip(*(read_file(path, settings, chosen) for path in paths), strict=True)
+    if "rose" not in formats:
+        return Reading(formats, files=contents)
+    if len(paths) > 1:
+        name = paths[formats.index("rose")].name
+        raise InputError(f"{name} is a wind rose, which has no hours to join. Give it alone.")
+    return Reading(formats, rose=contents[0])
+
+
+def climate_winds(
+    reading: Reading, settings: Mapping[str, Any], notes: Notes
+) -> tuple[Columns, Floats]:
+    """The winds of weather without a calendar, and their shares of the time."""
+    if reading.rose is None:
+        return typed_winds(settings)
+    notes.assumptions += reading.rose.assumptions
+    columns, shares = rose_winds(reading.rose, settings)
+    if columns.lacks_stability.any():
+        notes.warn(
+            "The wind rose has no stability, so the air is neutral throughout. Clear nights raise "
+            "the mean near low sources, and sunny days near tall ones; prefer hourly weather."
+        )
+    return columns, shares

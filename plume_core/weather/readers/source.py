@@ -1,0 +1,62 @@
+"""A weather file, opened once for all the readers that look at it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...tables import Table, is_workbook, parse_table, read_table, read_text
+
+_HEAD_LINES = 40
+# Names that mark the header row, under any titles, in each of the tabular formats.
+_HEADER_NAMES = (
+    *("time", "date", "year", "month", "hour", "valid", "station", "wind", "speed", "direction"),
+    *("temp", "stability", "cloud", "rain", "precip", "wspd", "wdir", "drct", "sknt", "WND", "TMP"),
+    *("ws", "wd", "frequency", "fraction", "calm", "N", "NE", "SE", "S", "SW", "NW"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    settings: Mapping[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @cached_property
+    def text(self) -> str:
+        """Empty for a workbook."""
+        if is_workbook(self.path):
+            return ""
+        text = read_text(self.path)
+        if not text.strip():
+            raise InputError(f"{self.name} is empty. Copy or download it again.")
+        if text.lstrip()[0] in "{[<":
+            raise InputError(f"{self.name} holds JSON or a web page. Download the weather as CSV.")
+        return text
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines that hold anything."""
+        return [line for line in self.text[:100_000].split("\n") if line.strip()][:_HEAD_LINES]
+
+    @cached_property
+    def table(self) -> Table:
+        if self.text:
+            return self.parse(self.text)
+        return read_table(self.path, self._expected, sheet=self.settings.get("sheet"))
+
+    def parse(self, text: str) -> Table:
+        return parse_table(text, self.name, self._expected)
+
+    @property
+    def _expected(self) -> tuple[str, ...]:
+        columns = self.settings.get("columns") or {}
+        named = (
+            item.get("column") if isinstance(item, Mapping) else item for item in columns.values()
+        )
+        return (*_HEADER_NAMES, *(name for name in named if isinstance(name, str) and name))
