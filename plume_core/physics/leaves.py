@@ -1,0 +1,86 @@
+"""When plants are in leaf, and what their leaves take from the air. SI units.
+
+Deposition velocities here are per one-sided area of leaf.
+
+References
+----------
+Petroff, Mailliat, Amielh and Anselmet (2008), Atmospheric Environment 42, 3654-3683.
+Petroff, Zhang, Pryor and Belot (2009), Journal of Aerosol Science 40, 218-240.
+Slinn (1982), Atmospheric Environment 16, 1785-1794.
+van Zanten et al. (2010), RIVM report 680180001.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..schema.pollutants import Gas
+from ..schema.vegetation import LeafSeason, VegetationPreset
+from .air import GRAVITY, Air
+from .deposition import SURFACES, surface_resistance
+from .particles import kinematic_viscosity, schmidt_number, settling_velocity
+from .species import SizeFraction
+
+TROPIC_DEG = 23.5
+_HALF_YEAR = 182
+# The leaf area indices that Wesely's forests, and a deposition velocity to the ground, stand for.
+_FOREST_LEAF_AREA = 5.0
+_GROUND_LEAF_AREA = 3.5
+_NO_PATH = 1e25
+# Wesely's least stomatal resistance [s/m] of coniferous forest; its cuticles are as a broadleaf's.
+_NEEDLE_STOMATA = 130.0
+
+
+def leaf_share(season: LeafSeason | None, day_of_year: Floats, latitude_deg: float) -> Floats:
+    """The share of the summer's leaf area on each day. The tropics are always in leaf."""
+    if season is None or abs(latitude_deg) < TROPIC_DEG:
+        return np.ones(np.shape(day_of_year))
+    day = day_of_year if latitude_deg > 0 else (day_of_year + _HALF_YEAR - 1) % 365 + 1
+    poleward = abs(latitude_deg) - 50
+    grown = (day - season.start - season.start_shift * poleward) / season.growing_days
+    left = (season.end + season.end_shift * poleward - day) / season.falling_days
+    return season.winter_share + (1 - season.winter_share) * np.clip(np.minimum(grown, left), 0, 1)
+
+
+def gas_leaf_velocity(gas: Gas, plant: VegetationPreset, air: Air, wind: Floats) -> Floats:
+    """Through the leaf's boundary layer, then Wesely's stomata and cuticles side by side."""
+    leaves = replace(SURFACES["broadleaf"], canopy_air=_NO_PATH)
+    if plant.needles:
+        leaves = replace(leaves, stomata=_NEEDLE_STOMATA)
+    surface = _FOREST_LEAF_AREA * surface_resistance(gas, air, leaves)
+    laminar = _diffusion(0.6 * gas.water_diffusivity_ratio, plant, air, wind)
+    return laminar / (1 + laminar * surface)
+
+
+def ground_as_leaf_velocity(deposition_velocity: Floats) -> Floats:
+    """For a gas known only by its deposition velocity to the ground, taken to be grass."""
+    return deposition_velocity / _GROUND_LEAF_AREA
+
+
+def particle_leaf_velocity(
+    size: SizeFraction, plant: VegetationPreset, air: Air, wind: Floats
+) -> Floats:
+    """Petroff's diffusion, interception, impaction and settling, with Slinn's rebound.
+
+    `wind` is that among the leaves, whose angles are taken as plagiophile.
+    """
+    settling = settling_velocity(size.diameter, size.density, air.temperature, air.pressure)
+    slenderness = size.diameter / plant.leaf_width_m
+    if plant.needles:
+        facing, level, inertia, interception = 0.27, 0.22, 0.6, 2 * slenderness
+    else:
+        facing, level, inertia = 0.216, 0.34, 0.47
+        interception = slenderness / 2 * (2 + np.log(4 / slenderness))
+    stokes = settling / GRAVITY * wind / plant.leaf_width_m
+    impaction = (stokes / (stokes + inertia)) ** 2 * np.exp(-np.sqrt(stokes))
+    schmidt = schmidt_number(size.diameter, air.temperature, air.pressure)
+    struck = facing * wind * (interception + impaction) + level * settling
+    return 2 * struck + _diffusion(schmidt, plant, air, wind)
+
+
+def _diffusion(schmidt: Floats | float, plant: VegetationPreset, air: Air, wind: Floats) -> Floats:
+    """Through the laminar layers on both sides of a leaf."""
+    viscosity = kinematic_viscosity(air.temperature, air.pressure)
+    coefficient = 0.467 if plant.needles else 0.664
+    return 2 * coefficient * schmidt ** (-2 / 3) * np.sqrt(wind * viscosity / plant.leaf_width_m)

@@ -1,0 +1,128 @@
+"""What one step downwind does to a column of air, over open ground and in each canopy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.special import exprel
+
+from ...arrays import Floats
+
+# The last three readings of a step; those before them are concentrations at given heights.
+GROUND_FLUX, AIRBORNE, CAPTURE = -3, -2, -1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column:
+    """Stream tubes from the ground up. Arrays are (cases, tubes) or (cases,).
+
+    A case is one kind of weather, or one size of particle in it.
+    """
+
+    thickness: Floats
+    wind: Floats
+    diffusivity: Floats
+    loss: Floats  # [1/s] by rain and chemistry
+    uptake: Floats  # [1/s] by leaves
+    surface_velocity: Floats  # settling apart
+    settling: Floats
+    leakage: Floats
+    release: Floats  # (cases, tubes, releases): the share of each emission that enters a tube
+
+    @property
+    def faces(self) -> Floats:
+        return np.pad(self.thickness.cumsum(1), ((0, 0), (1, 0)))
+
+    @property
+    def flow(self) -> Floats:
+        """Air carried by each tube [m²/s]."""
+        return self.wind * self.thickness
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The open column, then one for each canopy; their tubes carry equal flows."""
+
+    columns: Sequence[Column]
+    heights: Floats  # at which concentration is read
+    _transfers: dict[float, Floats] = field(default_factory=dict)
+
+    @property
+    def cases(self) -> int:
+        return len(self.columns[0].wind)
+
+    @property
+    def tubes(self) -> int:
+        return self.columns[0].wind.shape[1]
+
+    def transfer(self, step: float) -> Floats:
+        """Matrices (columns, cases, tubes + readings, tubes + releases) for a step [m].
+
+        They take the concentrations that enter and the emissions along the step to the
+        concentrations that leave and the step's mean readings, with no error in distance.
+        The first is that of open ground; the others hold each canopy's difference from it.
+        """
+        step = round(step, 6)
+        if step not in self._transfers:
+            matrices = np.stack([_transfer(item, self.heights, step) for item in self.columns])
+            matrices[1:] -= matrices[0]
+            self._transfers[step] = matrices
+        return self._transfers[step]
+
+
+def height_weights(faces: Floats, heights: Floats) -> Floats:
+    """Weights (tubes, heights) that interpolate between the middles of the tubes."""
+    middles = (faces[1:] + faces[:-1]) / 2
+    tubes = np.arange(len(middles))
+    return np.maximum(1 - abs(np.interp(heights, middles, tubes) - tubes[:, None]), 0)
+
+
+def _transfer(column: Column, heights: Floats, step: float) -> Floats:
+    cases, tubes, releases = column.release.shape
+    inputs = tubes + releases
+    readings = _readings(column, heights)
+    size = inputs + readings.shape[1]
+    # Emissions are constants and readings are integrals, so one exponential gives all.
+    rates = np.zeros((cases, size, size))
+    rates[:, :tubes, :tubes] = _exchange(column) / column.flow[..., None] * step
+    rates[:, :tubes, tubes:inputs] = column.release / column.flow[..., None] * step
+    rates[:, inputs:, :tubes] = readings
+    outputs = np.r_[:tubes, inputs:size]
+    return np.maximum(expm(rates)[:, outputs, :inputs], 0)
+
+
+def _exchange(column: Column) -> Floats:
+    """The gain of each tube [m/s] per concentration in each tube."""
+    resistance = column.thickness / (2 * column.diffusivity)
+    between = resistance[:, 1:] + resistance[:, :-1]
+    settling = column.settling[:, None]
+    # Exponential fitting keeps heavy particles from oscillating between thick tubes.
+    up = 1 / (between * exprel(settling * between))
+    down = up + settling
+    leaving = (column.loss + column.uptake) * column.thickness
+    leaving[:, :-1] += up
+    leaving[:, 1:] += down
+    leaving[:, 0] += _ground_velocity(column)
+    leaving[:, -1] += column.leakage
+    tube = np.arange(leaving.shape[1])
+    exchange = np.zeros((*leaving.shape, len(tube)))
+    exchange[:, tube, tube] = -leaving
+    exchange[:, tube[1:], tube[:-1]] = up
+    exchange[:, tube[:-1], tube[1:]] = down
+    return exchange
+
+
+def _ground_velocity(column: Column) -> Floats:
+    resistance = column.thickness[:, 0] / (2 * column.diffusivity[:, 0])
+    return column.surface_velocity / (1 + column.surface_velocity * resistance) + column.settling
+
+
+def _readings(column: Column, heights: Floats) -> Floats:
+    cases, tubes = column.wind.shape
+    readings = np.zeros((cases, len(heights) + 3, tubes))
+    readings[:, :GROUND_FLUX] = [height_weights(faces, heights).T for faces in column.faces]
+    readings[:, GROUND_FLUX, 0] = _ground_velocity(column)
+    readings[:, AIRBORNE] = column.thickness
+    readings[:, CAPTURE] = column.uptake * column.thickness
+    return readings
