@@ -55,7 +55,7 @@ def map_paths(keys: Any, change: Callable[[str], str], table: Table = SCENARIO) 
         if isinstance(value, list | tuple):
             return [changed(item) for item in value]
         is_name = isinstance(value, str | os.PathLike) and str(value).strip()
-        return change(str(value)) if is_name and not _WKT.match(str(value)) else value
+        return change(str(value)) if is_name and not is_wkt(str(value)) else value
 
     copy = dict(keys)
     for field in table:
@@ -64,6 +64,10 @@ def map_paths(keys: Any, change: Callable[[str], str], table: Table = SCENARIO) 
         elif field.name in copy and field.type in ("path", "paths", "place"):
             copy[field.name] = changed(copy[field.name])
     return copy
+
+
+def is_wkt(text: str) -> bool:
+    return bool(_WKT.match(text))
 
 
 def named_files(document: Mapping[str, Any]) -> tuple[Path, ...]:

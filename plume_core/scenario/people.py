@@ -1,0 +1,151 @@
+"""Where people are: a raster, polygons or points, shared out over the grid's cells."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..tables import require_file
+from .frame import Grid
+from .places import Places, read_places
+
+_RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")
+
+
+@dataclass(frozen=True)
+class People:
+    """Weights: people, or with none given, 1 for each point and hectare."""
+
+    cells: Floats  # (rows, columns), from a raster or polygons
+    points: Floats  # (n, 2) in true metres
+    point_weights: Floats
+    beyond_grid: float = 0.0  # the weight of polygons that the grid does not hold
+    unweighted: int = 0  # features whose weight is empty, which count as 0
+
+    def on_grid(self, grid: Grid) -> Floats:
+        """With the points added to their cells."""
+        edges = np.arange(grid.rows + 1), np.arange(grid.columns + 1)
+        index = grid.to_index(self.points)
+        return self.cells + np.histogram2d(*index.T, edges, weights=self.point_weights)[0]
+
+
+def read_people(
+    source: str | Sequence[str],
+    label: str,
+    grid: Grid,
+    crs: str,
+    layer: str | None = None,
+    column: str | None = None,
+    weights: Sequence[float] | None = None,
+) -> People:
+    """A raster holds people per cell, and a polygon's weight is spread evenly over it."""
+    if isinstance(source, str) and source.lower().endswith(_RASTER_SUFFIXES):
+        if column or weights:
+            raise InputError(f"{label} is a raster, whose cells are the weights. Give no others.")
+        return People(_raster(require_file(source), grid), np.zeros((0, 2)), np.zeros(0))
+    places = read_places(source, label, crs, grid.frame, layer, column, points=True)
+    is_point = shapely.get_dimensions(places.geometries) == 0
+    points, polygons = places.geometries[is_point], places.geometries[~is_point]
+    given = _given_weights(places, weights)
+    if given is None:
+        polygons = shapely.get_parts(shapely.union_all(polygons))
+        of_points, of_polygons = np.ones(len(points)), shapely.area(polygons) / 1e4
+    else:
+        of_points, of_polygons = np.nan_to_num(given[is_point]), np.nan_to_num(given[~is_point])
+    cells = _spread(polygons, of_polygons, grid)
+    return People(
+        cells,
+        shapely.get_coordinates(points),
+        of_points,
+        beyond_grid=max(float(of_polygons.sum() - cells.sum()), 0),
+        unweighted=0 if given is None else int(np.isnan(given).sum()),
+    )
+
+
+def people_on_grid(
+    path: str, grid: Grid, column: str | None = None, layer: str | None = None, crs: str = ""
+) -> Floats:
+    """People in each cell. `crs` is that of a table's x and y; by default the grid's."""
+    people = read_people(path, "The population", grid, crs or grid.frame.crs, layer, column)
+    return people.on_grid(grid)
+
+
+def _given_weights(places: Places, weights: Sequence[float] | None) -> Floats | None:
+    if weights is not None and places.values is not None:
+        raise InputError(f"{places.label} has weights both in a column and in a list. Keep one.")
+    values = places.values if weights is None else np.array(weights, float)
+    if values is None:
+        return None
+    if len(values) != len(places.geometries):
+        raise InputError(
+            f"{places.label} has {len(places.geometries)} features but {len(values)} weights. "
+            "Give one for each."
+        )
+    if (bad := np.flatnonzero((values < 0) | np.isinf(values))).size:
+        raise InputError(
+            f"{places.names[bad[0]]}: its weight is {values[bad[0]]:g}. Weights are 0 or more; "
+            "if this is a code for missing data, empty the cell."
+        )
+    return values
+
+
+def _spread(polygons: Floats, weights: Floats, grid: Grid) -> Floats:
+    shapes = shapely.transform(polygons, grid.to_index)
+    cells = np.zeros(grid.shape)
+    for shape, weight in zip(shapes, weights, strict=True):
+        if weight == 0 or shape.area == 0:
+            continue
+        bounds = np.reshape(shape.bounds, (2, 2))
+        low, high = np.clip([np.floor(bounds[0]), np.ceil(bounds[1])], 0, grid.shape).astype(int)
+        rows, columns = np.mgrid[low[0] : high[0], low[1] : high[1]]
+        boxes = shapely.box(rows, columns, rows + 1, columns + 1)
+        shapely.prepare(shape)
+        share = 1.0 * shapely.contains_properly(shape, boxes)
+        edge = shapely.intersects(shape, boxes) & (share == 0)
+        share[edge] = shapely.area(shapely.intersection(shape, boxes[edge]))
+        cells[rows, columns] += share * weight / shape.area
+    return cells
+
+
+def _raster(path: Path, grid: Grid) -> Floats:
+    import rasterio
+    from rasterio.errors import NotGeoreferencedWarning, RasterioError
+    from rasterio.warp import Resampling, reproject
+
+    def warped(raster: rasterio.DatasetReader, resampling: Resampling) -> Floats:
+        cells = np.full(grid.shape, np.nan)
+        reproject(
+            rasterio.band(raster, 1),
+            cells,
+            dst_transform=rasterio.Affine(grid.cell, 0, grid.west, 0, -grid.cell, grid.north),
+            dst_crs=grid.frame.crs,
+            src_nodata=np.nan if raster.nodata is None and "float" in raster.dtypes[0] else None,
+            dst_nodata=np.nan,
+            resampling=resampling,
+        )
+        return cells
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with rasterio.open(path) as raster:
+                if raster.crs is None:
+                    raise InputError(f"{path.name} has no CRS. Assign one in QGIS, and save it.")
+                if raster.count != 1:
+                    raise InputError(
+                        f"{path.name} has {raster.count} bands. Save the one that counts people."
+                    )
+                least = np.nan_to_num(warped(raster, Resampling.min)).min()
+                if least < 0:
+                    raise InputError(
+                        f"{path.name} has cells of {least:g} people. If that stands for missing "
+                        "data, make it the raster's no-data value."
+                    )
+                return np.nan_to_num(warped(raster, Resampling.sum)) * raster.scales[0]
+    except RasterioError as error:
+        raise InputError(f"{path.name} cannot be read as a raster: {error}") from None

@@ -1,0 +1,89 @@
+"""Points and polygons with a number each, from a layer, a table or WKT."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..schema import FEATURES
+from ..schema.problems import Problems
+from ..schema.words import quote, squash
+from ..tables import Table, read_layer
+from .crs import DEGREES, parse_crs
+from .document import is_wkt
+from .frame import Frame
+from .geometry import parse_geometries, repair, to_frame
+
+_X, _Y, _WKT = (
+    (key, *FEATURES[kind][key].aliases)
+    for kind, key in (("receptor", "x"), ("receptor", "y"), ("area", "geometry"))
+)
+
+
+@dataclass(frozen=True)
+class Places:
+    label: str  # for messages
+    geometries: Floats  # in true metres: valid, and points or polygons
+    values: Floats | None  # NaN where a cell is empty
+    names: Sequence[str]  # where each was found, for messages
+
+
+def read_places(
+    source: str | Sequence[str],
+    label: str,
+    crs: str,
+    frame: Frame,
+    layer: str | None = None,
+    column: str | None = None,
+    points: bool = False,
+) -> Places:
+    """`source` is a file, WKT or a list of WKT. `crs` is that of coordinates that state none."""
+    values = None
+    if isinstance(source, str) and not is_wkt(source):
+        table = read_layer(source, layer, [*_X, *_Y, *_WKT, *([column] if column else [])])
+        label, names = table.label, [table.place(index) for index in range(len(table))]
+        given, crs = _geometry_column(table, crs)
+        values = table.numbers(column) if column else None
+    elif column:
+        raise InputError(f"{label} is WKT, so it has no column {quote(column)}. Give a layer.")
+    else:
+        given = [source] if isinstance(source, str) else list(source)
+        names = [f"{label}, entry {number + 1}" for number in range(len(given))]
+
+    problems = Problems()
+    geometries = parse_geometries(given, "point", names, Problems()) if points else None
+    if geometries is None:
+        geometries = np.full(len(given), None, object)
+    rest = np.flatnonzero(shapely.is_missing(geometries))
+    geometries[rest] = parse_geometries(
+        [given[index] for index in rest], "polygon", [names[index] for index in rest], problems
+    )
+    problems.raise_any()
+    with np.errstate(invalid="ignore"):
+        geometries = to_frame(geometries, crs, frame)
+    if not np.isfinite(shapely.get_coordinates(geometries)).all():
+        raise InputError(f"{label} has coordinates outside its CRS. Check the CRS and their order.")
+    return Places(label, repair(geometries), values, names)
+
+
+def _geometry_column(table: Table, crs: str) -> tuple[Sequence[object], str]:
+    if table.geometry is not None:
+        if table.crs is None:
+            raise InputError(f"{table.label} has no CRS. Assign one in QGIS, and save it again.")
+        return table.geometry, table.crs
+    if wkt := table.find(*_WKT):
+        return table.cells(wkt), crs
+    x, y = table.find(*_X), table.find(*_Y)
+    if not (x and y):
+        raise InputError(
+            f"{table.label} has no positions. Give it columns x and y, longitude and latitude, "
+            "or geometry (WKT)."
+        )
+    xy = np.column_stack([table.numbers(x), table.numbers(y)])
+    if (empty := np.flatnonzero(np.isnan(xy).any(1))).size:
+        raise InputError(f"{table.place(empty[0])} has no position. Fill it in, or delete the row.")
+    in_degrees = squash(x).startswith(("lon", "lng")) and parse_crs(crs).is_projected
+    return shapely.points(xy), DEGREES if in_degrees else crs
