@@ -21,6 +21,7 @@ from ..errors import Cancelled, InputError
 COMMANDS = {
     "run": "run a scenario and write maps, tables and a report",
     "weather": "summarise weather files: wind rose, stability, calm and missing hours",
+    "import-aermod": "convert an AERMOD control file to a scenario",
     "serve": "answer the QGIS plugin's requests on standard input and output",
 }
 

@@ -112,7 +112,7 @@ def note_unmatched(
 
 
 def _flattened(columns: Mapping[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in columns.items():
         if isinstance(value, Mapping) and not {"column", "unit"} & set(value):
             flat |= {f"{key}.{part}": item for part, item in value.items()}

@@ -39,7 +39,7 @@ def parse_geometries(
     geometries[:] = [_parsed(item) if isinstance(item, str) else item for item in given]
     geometries[~shapely.is_geometry(geometries)] = None
     geometries = shapely.force_2d(geometries)
-    for index in np.flatnonzero(~_is_a(shape, geometries) | shapely.is_empty(geometries)):
+    for index in np.flatnonzero(~_is_a(shape, geometries) | shapely.is_empty(geometries)).tolist():
         found = geometries[index]
         geometries[index] = None if found is None else _parts_that_are(shape, found)
         if geometries[index] is None:

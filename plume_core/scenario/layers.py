@@ -143,7 +143,7 @@ def _geometries(
     xy = np.column_stack([table.numbers(matches[key].column, problems=problems) for key in "xy"])
     for key, column in zip("xy", xy.T, strict=True):
         texts = table.text(matches[key].column)
-        for index in np.flatnonzero(np.isnan(column)):
+        for index in np.flatnonzero(np.isnan(column)).tolist():
             if texts[index].casefold() in EMPTY:
                 problems.add(places[index], "it has no position. Fill it in, or delete the row.")
     return points(xy)

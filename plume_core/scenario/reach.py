@@ -42,13 +42,13 @@ def reach_points(sources: Sequence[Source], weather: Mapping[str, Any], model: M
     peak = np.interp(heights / np.sqrt(2), a * distance * (1 + b * distance) ** c, distance)
     least = [_REGIONAL_M.get(model.name) or _LEAST_M[type(source)] for source in sources]
     margin = np.maximum(np.minimum(_BEYOND_PEAK * peak, _MOST_M), least)[:, None]
-    boxes = shapely.bounds([_shape(source) for source in sources])
+    boxes = shapely.bounds([shape_of(source) for source in sources])
     low, high = (boxes[:, :2] - margin).min(axis=0), (boxes[:, 2:] + margin).max(axis=0)
     corners = shapely.get_coordinates(shapely.box(*low, *high))
     return np.concatenate([corners, shapely.get_coordinates(model.trajectory)])
 
 
-def _shape(source: Any) -> Any:
+def shape_of(source: Any) -> Any:
     return shapely.Point(source.x, source.y) if isinstance(source, Stack) else source.geometry
 
 

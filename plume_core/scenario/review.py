@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..schema.problems import Problems
 from ..schema.words import quote
 from .model import Scenario
+from .reach import shape_of
 
 
 def review(scenario: Scenario, notes: Problems) -> None:
@@ -28,8 +29,7 @@ def review(scenario: Scenario, notes: Problems) -> None:
         corners = scenario.frame.to_local(
             [(west, south), (east, south), (east, north), (west, north)]
         )
-        shapes = [source.geometry for source in (*scenario.areas, *scenario.roads)]
-        shapes += list(shapely.points(np.reshape([(s.x, s.y) for s in scenario.stacks], (-1, 2))))
+        shapes = [shape_of(source) for source in scenario.sources]
         distance = shapely.distance(shapely.Polygon(corners), shapes).min()
         if distance > np.hypot(*(corners[2] - corners[0])):
             notes.add("[grid]", f"it is {distance / 1000:,.1f} km from the nearest source.")

@@ -66,7 +66,8 @@ def as_list(value: Any) -> list[Any]:
 def _number(field: Field, value: Any) -> float:
     if isinstance(value, str):
         value = _parsed(parse_number, value)
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+    is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    if not is_number:
         raise ValueError(f"should be a number, not {quote(value)}.")
     if not -1e30 < value < 1e30:
         raise ValueError(f"should be a finite number, not {quote(value)}.")

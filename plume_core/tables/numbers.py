@@ -57,7 +57,7 @@ def read_numbers(
             values[text], reasons[text] = math.nan, str(error)
     numbers = np.array([values[c] if isinstance(c, str) else _typed(c) for c in cells], float)
     faults = {
-        int(i): f"{quote(cells[i])} is not a number." for i in np.flatnonzero(np.isinf(numbers))
+        i: f"{quote(cells[i])} is not a number." for i in np.flatnonzero(np.isinf(numbers)).tolist()
     }
     numbers[list(faults)] = np.nan
     if reasons:
@@ -71,8 +71,8 @@ def _typed(cell: Any) -> float:
     """Infinite for what is no number."""
     if cell is None:
         return math.nan
-    usable = isinstance(cell, Real) and not isinstance(cell, bool) and not abs(cell) > 1e300
-    return float(cell) if usable else math.inf
+    is_number = isinstance(cell, Real) and not isinstance(cell, bool)
+    return float(cell) if is_number and not abs(cell) > 1e300 else math.inf
 
 
 def _read(text: str, column: Style, table: Style) -> float:

@@ -1,0 +1,102 @@
+"""Converts an AERMOD control file to a scenario."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...schema import FORMAT
+from ...schema.problems import Problems
+from ...schema.words import quote
+from ..batch import SOURCE_KINDS
+from ..crs import metres_per_unit, parse_crs
+from ..load import load_scenario
+from . import options, ranges
+from .cards import Deck
+from .receptors import read_receptors
+from .sources import Point, read_sources
+
+__all__ = ["Conversion", "convert_aermod"]
+
+_LOCAL_M = 50_000  # national grids and UTM have larger coordinates than this
+
+
+@dataclass(frozen=True)
+class Conversion:
+    document: dict[str, Any]
+    notes: list[str]  # what was left out or changed
+
+    @property
+    def summary(self) -> str:
+        counts = [
+            f"{len(entries):,} {kind}{'s' * (len(entries) > 1)}"
+            for kind in (*SOURCE_KINDS, "receptor")
+            if (entries := self.document.get(kind))
+        ]
+        sources = [keys for kind in SOURCE_KINDS for keys in self.document.get(kind, ())]
+        total = sum(keys["emission_g_s"] for keys in sources)
+        return f"{', '.join(counts)}; {total:,.7g} g/s in all"
+
+
+def convert_aermod(path: str | os.PathLike[str], crs: str, origin: Point = (0, 0)) -> Conversion:
+    """`origin` is where the file's (0, 0) lies in `crs`, for files with local coordinates."""
+    if not parse_crs(crs).is_projected or metres_per_unit(crs) != 1:
+        raise InputError(
+            f"AERMOD's coordinates are metres, and those of {quote(parse_crs(crs).name)} are not. "
+            "Name the project's UTM zone, such as EPSG:32615."
+        )
+    path = Path(path)
+    deck = Deck(path.absolute().parent, Problems())
+    deck.read(path)
+    sources = read_sources(deck, origin)
+    if not sources:
+        missing = " ".join(deck.notes.lines())
+        raise InputError(f"{path.name} has no source (no LOCATION line). {missing}".strip())
+    for assign in (ranges.assign_groups, ranges.assign_sizes, ranges.assign_factors):
+        assign(deck, sources)
+    pollutant = options.read_pollutant(deck, list(sources.values()))
+    grid, receptors = read_receptors(deck, sources, origin)
+    titles = [" ".join(card.fields) for card in deck.take("TITLEONE", "TITLETWO")]
+    document = {
+        "format": FORMAT,
+        "title": ". ".join(filter(None, titles)) or path.stem,
+        "crs": crs,
+        "grid": grid,
+        "pollutant": {} if pollutant == {"name": "pollutant"} else pollutant,
+        **{kind: [s.keys for s in sources.values() if s.kind == kind] for kind in SOURCE_KINDS},
+        "receptor": receptors,
+        "statistics": options.read_statistics(deck, pollutant["name"]),
+    }
+    document = {key: value for key, value in document.items() if value}
+    document["weather"] = options.read_weather(deck)
+    if not any(origin) and all(max(map(abs, s.position[:2])) < _LOCAL_M for s in sources.values()):
+        deck.note("The coordinates look local. To put them on the map, give their origin.")
+    _note_terrain(deck)
+    _note_zone(deck, crs)
+    options.note_left_over(deck)
+    return Conversion(document, deck.notes.lines() + _remaining_faults(document))
+
+
+def _note_terrain(deck: Deck) -> None:
+    chosen = deck.words("MODELOPT")
+    if "FLAT" not in chosen or "ELEV" in chosen:
+        deck.note("Ground elevations and hill heights are left out; Plume assumes flat ground.")
+
+
+def _note_zone(deck: Deck, crs: str) -> None:
+    """Some editors record the UTM zone in a comment."""
+    stated = re.search(r"^\*\* ZONE\s+-?(\d\d?)\s*$", "\n".join(deck.comments), re.MULTILINE)
+    zone = parse_crs(crs).utm_zone
+    if stated and (not zone or int(zone[:-1]) != int(stated[1])):
+        deck.note(f"A comment in the file names UTM zone {stated[1]}, which {crs} is not.")
+
+
+def _remaining_faults(document: dict[str, Any]) -> list[str]:
+    """The scenario is worth having even then: it is quicker mended than the control file."""
+    steady = {"wind_from_deg": 0, "wind_speed_m_s": 1}  # a missing weather file is noted already
+    try:
+        return list(load_scenario(document | {"weather": steady}).warnings)
+    except InputError as error:
+        return [f"The scenario will not run until this is mended: {error}"]

@@ -1,0 +1,144 @@
+"""The lines of an AERMOD control file, with those of the files that it includes."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...errors import InputError
+from ...schema import limits
+from ...schema.problems import Problems
+from ...schema.words import quote
+from ...tables import read_text
+from ...tables.text import check_size
+
+_PATHWAYS = ("CO", "SO", "RE", "ME", "OU", "EV")
+_KEYWORD = re.compile(r"[A-Z][A-Z0-9_]{7}|XBADJ|YBADJ")
+_KEYWORD_ENDS = 12  # a line that is blank up to this column continues the last keyword
+_TOKEN = re.compile(r'"([^"]*)"?|(\S+)')
+_NUMBER = re.compile(r"(?:(\d{1,4})\*)?([+-]?(?:\d+\.?\d*|\.\d+)(?:[ED][+-]?\d+)?)", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Card:
+    keyword: str
+    fields: tuple[str, ...]  # as written, without quotation marks
+    place: str
+
+    def word(self, index: int) -> str:
+        """A field in upper case, as AERMOD compares them."""
+        if index >= len(self.fields):
+            raise self.error("has too few values.")
+        return self.fields[index].upper()
+
+    def numbers(self, start: int, least: int = 0, stop: int | None = None) -> list[float]:
+        """The fields from `start` on, in which 36*50. stands for 36 values."""
+        values: list[float] = []
+        for text in self.fields[start:stop]:
+            match = _NUMBER.fullmatch(text.upper())
+            value = float(match[2].replace("D", "E")) if match else math.nan
+            if not match or not abs(value) < 1e15:
+                raise self.error(f"has {quote(text)} where a number belongs.")
+            values += [value] * int(match[1] or 1)
+            if len(values) > limits.MAX_FEATURES:
+                raise self.error("has too many values.")
+        if len(values) < least:
+            raise self.error(f"needs {least} numbers, but has {len(values)}.")
+        return values
+
+    def error(self, fault: str) -> InputError:
+        return InputError(f"{self.place}: {self.keyword} {fault}")
+
+
+@dataclass
+class Deck:
+    """Hands out cards by keyword, and so knows which were never asked for."""
+
+    folder: Path
+    notes: Problems
+    cards: list[Card] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    _taken: set[str] = field(default_factory=set)
+    _files: int = 0
+    _size: int = 0
+
+    def take(self, *keywords: str) -> list[Card]:
+        self._taken.update(keywords)
+        return [card for card in self.cards if card.keyword in keywords]
+
+    def words(self, keyword: str) -> list[str]:
+        return [text.upper() for card in self.take(keyword) for text in card.fields]
+
+    def left_over(self) -> list[Card]:
+        return [card for card in self.cards if card.keyword not in self._taken]
+
+    def note(self, sentence: str, place: str = "") -> None:
+        self.notes.add(place, sentence)
+
+    def find_file(self, name: str) -> Path | None:
+        """As on Windows, where most projects come from: either slash, and any letter case."""
+        path = Path(name.replace("\\", "/"))
+        found = self.folder / path.anchor
+        for part in path.parts[bool(path.anchor) :]:
+            if not os.path.exists(found / part) and os.access(found, os.R_OK) and found.is_dir():
+                wanted = (part.casefold(), f"{part.casefold()}.gz")
+                part = next((n for n in sorted(os.listdir(found)) if n.casefold() in wanted), part)
+            found /= part
+            if not os.path.exists(found):
+                return None
+        return Path(os.path.abspath(found)) if found.is_file() else None
+
+    def read(self, path: Path, including: tuple[Path, ...] = ()) -> None:
+        text = read_text(path)
+        self._files, self._size = self._files + 1, self._size + len(text)
+        check_size(self._size, "The control file with its included files")
+        for card in _cards(text, path.name, self.comments):
+            if card.keyword == "INCLUDED":
+                self._include(card, (*including, path.resolve()))
+            else:
+                self.cards.append(card)
+
+    def _include(self, card: Card, including: tuple[Path, ...]) -> None:
+        card.word(0)
+        path = self.find_file(card.fields[0])
+        if path is None:
+            self.note(
+                f"the included file {card.fields[0]} was not found, so whatever it holds is "
+                "missing. Put it in place and import again.",
+                card.place,
+            )
+        elif path.resolve() in including:
+            raise card.error(f"makes {path.name} include itself.")
+        elif len(including) > limits.MAX_INCLUDE_DEPTH or self._files > limits.MAX_INCLUDED_FILES:
+            raise card.error(
+                f"goes past the limit of {limits.MAX_INCLUDED_FILES:,} files, nested "
+                f"{limits.MAX_INCLUDE_DEPTH} deep. Join some of them."
+            )
+        else:
+            self.read(path, including)
+
+
+def _cards(text: str, label: str, comments: list[str]) -> Iterator[Card]:
+    keyword = ""
+    for number, line in enumerate(text.expandtabs(4).split("\n"), 1):
+        if line.lstrip().startswith("**"):
+            comments.append(line)
+            continue
+        tokens = list(_TOKEN.finditer(line))
+        if tokens and tokens[0][0].upper() in _PATHWAYS and tokens[0].start() < _KEYWORD_ENDS:
+            tokens.pop(0)
+        if not tokens:
+            continue
+        first = tokens[0][0].upper()
+        if _KEYWORD.fullmatch(first) and (tokens[0].start() < _KEYWORD_ENDS or not keyword):
+            keyword = first
+            tokens.pop(0)
+        elif not keyword or tokens[0].start() < 3:
+            raise InputError(
+                f"{label}, line {number}: {quote(line)} is not a line of an AERMOD control file. "
+                "It should start with a keyword, or with ** if it is a comment."
+            )
+        fields = tuple(token[2] or token[1] for token in tokens)
+        yield Card(keyword, fields, f"{label}, line {number}")

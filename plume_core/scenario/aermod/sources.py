@@ -1,0 +1,226 @@
+"""AERMOD's source types as stacks, areas and roads."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import shapely
+
+from ...schema import TABLES
+from ...schema.words import quote
+from ..geometry import repair
+from .cards import Card, Deck
+
+Point = tuple[float, float]
+_AIR_K = TABLES["weather"]["temperature_k"].default
+_CIRCLE_SIDES = 20  # AERMOD's default
+_MOST_SIDES = 1000
+
+
+@dataclass
+class Source:
+    name: str
+    type: str
+    location: Card
+    position: list[float]  # the numbers after the type
+    parameters: Card | None = None
+    vertices: list[float] = field(default_factory=list)
+    kind: str = ""
+    keys: dict[str, Any] = field(default_factory=dict)
+
+    def values(self, least: int, padded_to: int = 0) -> list[float]:
+        if self.parameters is None:
+            raise self.location.error(f"{quote(self.name)} has no SRCPARAM line.")
+        values = self.parameters.numbers(1, least)
+        return (values + [0.0] * padded_to)[: max(least, padded_to)]
+
+    def error(self, fault: str) -> Exception:
+        return (self.parameters or self.location).error(f"of {quote(self.name)} {fault}")
+
+
+def read_sources(deck: Deck, origin: Point) -> dict[str, Source]:
+    """The sources by their identifier in upper case, each with its `kind` and `keys`."""
+    sources: dict[str, Source] = {}
+    for card in deck.take("LOCATION"):
+        if card.word(0) in sources:
+            raise card.error(f"repeats the source {quote(card.fields[0])}.")
+        flat = card.fields[-1].upper() == "FLAT"  # in place of the ground's elevation
+        position = card.numbers(2, 2, stop=-1 if flat else None)
+        sources[card.word(0)] = Source(card.fields[0], card.word(1), card, position)
+    for card in deck.take("SRCPARAM", "AREAVERT"):
+        source = sources.get(card.word(0))
+        if source is None:
+            raise card.error(f"names {quote(card.fields[0])}, which has no LOCATION line.")
+        if card.keyword == "AREAVERT":
+            source.vertices += card.numbers(1)
+        elif source.parameters:
+            raise card.error(f"repeats the source {quote(source.name)}.")
+        else:
+            source.parameters = card
+    per_link = bool(deck.take("RLEMCONV"))
+    for source in sources.values():
+        if source.type not in _CONVERTERS:
+            deck.note(f"its type, {source.type}, is not known; it is left out.", _place(source))
+            continue
+        source.kind, keys = _CONVERTERS[source.type](source, deck)
+        if per_link and source.type.startswith("RLINE"):
+            keys["emission_g_s"] = source.values(1)[0] / 3600
+        source.keys = {"name": source.name, **_moved(keys, origin)}
+    return {name: source for name, source in sources.items() if source.kind}
+
+
+def _place(source: Source) -> str:
+    return f"Source {source.name}"
+
+
+def _moved(keys: dict[str, Any], origin: Point) -> dict[str, Any]:
+    """With the origin added, geometry as WKT, and no noise in the last digits."""
+    if "geometry" in keys:
+        shape = shapely.transform(keys["geometry"], lambda xy: xy + origin)
+        keys["geometry"] = shapely.to_wkt(shape, rounding_precision=4)
+    else:
+        keys["x"], keys["y"] = keys["x"] + origin[0], keys["y"] + origin[1]
+    if not keys.get("initial_sigma_z_m") and "width_m" not in keys:
+        keys.pop("initial_sigma_z_m", None)
+    return {key: float(f"{v:.12g}") if isinstance(v, float) else v for key, v in keys.items()}
+
+
+def _still_point(source: Source, emission: float, height: float) -> dict[str, Any]:
+    x, y = source.position[:2]
+    return {"x": x, "y": y, "height_m": height, "emission_g_s": emission}
+
+
+def _point(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    emission, height, temperature, velocity, diameter = source.values(5)
+    keys = _still_point(source, emission, height)
+    keys |= {"diameter_m": diameter, "exit_velocity_m_s": velocity}
+    if temperature < 0:
+        deck.note(
+            f"its exit temperature follows the air's; it is fixed at that much above {_AIR_K:g} K.",
+            _place(source),
+        )
+    if temperature:
+        keys["exit_temperature_k"] = temperature if temperature > 0 else _AIR_K - temperature
+    return "stack", keys
+
+
+def _point_without_rise(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    deck.note(
+        "a capped, horizontal or sidewash release has no plume rise here, which errs high.",
+        _place(source),
+    )
+    return "stack", _still_point(source, *source.values(2))
+
+
+def _volume(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    emission, height, sigma_y, sigma_z = source.values(4)
+    if sigma_y <= 0:
+        return "stack", _still_point(source, emission, height) | {"initial_sigma_z_m": sigma_z}
+    deck.note("a volume becomes a square area with the same initial spreads.", _place(source))
+    half = sigma_y * math.sqrt(3)  # an even spread over a width w has the deviation w / √12
+    x, y = source.position[:2]
+    square = shapely.box(x - half, y - half, x + half, y + half)
+    return _area(source, square, emission / (2 * half) ** 2, height, sigma_z)
+
+
+def _area(
+    source: Source, polygon: Any, flux: float, height: float, sigma_z: float
+) -> tuple[str, dict[str, Any]]:
+    """The total is written, since the CRS's scale would change what a rate per m² adds up to."""
+    size = (polygon if polygon.is_valid else repair(polygon)).area
+    if size <= 0:
+        raise source.error("gives it no area.")
+    keys = {"geometry": polygon, "height_m": height, "emission_g_s": flux * size}
+    return "area", keys | {"initial_sigma_z_m": sigma_z}
+
+
+def _rectangle(corner: Sequence[float], across: float, along: float, angle: float) -> Any:
+    """Turned clockwise about its first corner."""
+    sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+    sides = ((0, 0), (across, 0), (across, along), (0, along))
+    x, y = corner[:2]
+    return shapely.Polygon([(x + a * cos + b * sin, y - a * sin + b * cos) for a, b in sides])
+
+
+def _rectangular_area(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    flux, height, across, along, angle, sigma_z = source.values(3, padded_to=6)
+    polygon = _rectangle(source.position, across, along or across, angle)
+    return _area(source, polygon, flux, height, sigma_z)
+
+
+def _open_pit(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    flux, _, across, along, _, angle = source.values(5, padded_to=6)
+    deck.note(
+        "an open pit becomes an area at ground level, from which all its dust escapes.",
+        _place(source),
+    )
+    return _area(source, _rectangle(source.position, across, along, angle), flux, 0.0, 0.0)
+
+
+def _circle(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    flux, height, radius, count, sigma_z = source.values(3, padded_to=5)
+    sides = int(count) or _CIRCLE_SIDES
+    if not 3 <= sides <= _MOST_SIDES:
+        raise source.error(f"gives it {sides} vertices.")
+    step = 2 * math.pi / sides
+    reach = radius * math.sqrt(step / math.sin(step))  # as in AERMOD, it has the circle's area
+    x, y = source.position[:2]
+    ring = [(x + reach * math.sin(i * step), y + reach * math.cos(i * step)) for i in range(sides)]
+    return _area(source, shapely.Polygon(ring), flux, height, sigma_z)
+
+
+def _polygon(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    flux, height, count, sigma_z = source.values(3, padded_to=4)
+    if count < 3 or len(source.vertices) != 2 * count:
+        found = len(source.vertices) / 2
+        raise source.error(f"states {count:g} vertices, but its AREAVERT lines give {found:g}.")
+    ring = list(zip(source.vertices[::2], source.vertices[1::2], strict=True))
+    return _area(source, shapely.Polygon([*ring, ring[0]]), flux, height, sigma_z)
+
+
+def _segment(source: Source, per_end: int) -> Any:
+    if len(source.position) < 2 * per_end:
+        raise source.location.error(f"of {quote(source.name)} needs both ends of the line.")
+    return shapely.LineString([source.position[:2], source.position[per_end : per_end + 2]])
+
+
+def _line(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    flux, height, width, sigma_z = source.values(3, padded_to=4)
+    line = _segment(source, 2)
+    keys = {"geometry": line, "width_m": width, "height_m": height}
+    return "road", keys | {"emission_g_s": flux * width * line.length, "initial_sigma_z_m": sigma_z}
+
+
+def _extended_line(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    per_metre, offset, width, sigma_z = source.values(4)
+    line = _segment(source, 3)
+    if offset:
+        deck.note("its offset from the road's centre line is left out.", _place(source))
+    height = (source.position[2] + source.position[5]) / 2
+    keys = {"geometry": line, "width_m": width, "height_m": height}
+    return "road", keys | {"emission_g_s": per_metre * line.length, "initial_sigma_z_m": sigma_z}
+
+
+def _buoyant_line(source: Source, deck: Deck) -> tuple[str, dict[str, Any]]:
+    emission, height = source.values(2)
+    deck.note("a buoyant line has no plume rise here, which errs high.", _place(source))
+    keys = {"geometry": _segment(source, 2), "width_m": 1.0, "height_m": height}
+    return "road", keys | {"emission_g_s": emission, "initial_sigma_z_m": 0.0}
+
+
+_CONVERTERS: dict[str, Callable[[Source, Deck], tuple[str, dict[str, Any]]]] = {
+    "POINT": _point,
+    "POINTCAP": _point_without_rise,
+    "POINTHOR": _point_without_rise,
+    "SWPOINT": _point_without_rise,
+    "VOLUME": _volume,
+    "AREA": _rectangular_area,
+    "AREACIRC": _circle,
+    "AREAPOLY": _polygon,
+    "OPENPIT": _open_pit,
+    "LINE": _line,
+    "RLINE": _line,
+    "RLINEXT": _extended_line,
+    "BUOYLINE": _buoyant_line,
+}
