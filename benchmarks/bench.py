@@ -24,6 +24,7 @@ _SPEED_HEADER = (
     *("Case", "CPU (s)", "Yardsticks", "Target", "Result"),
     *("AERMOD (yardsticks)", "Times quicker", "Whole command (s)"),
 )
+_MILLION = "million cells"
 _LINEAR = 11  # ten times the work, and a tenth for noise
 
 
@@ -78,7 +79,7 @@ def _arguments() -> argparse.Namespace:
 
 @cache
 def _cost(name: str) -> Cost:
-    return cost(CASES[name].document())
+    return cost(million_cells() if name == _MILLION else CASES[name].document())
 
 
 def _yardsticks(measured: Cost) -> float:
@@ -130,9 +131,14 @@ def _two_workers() -> Iterator[Check]:
 
 
 def _memory() -> Iterator[Check]:
-    used = cost(million_cells())
+    used = _cost(_MILLION)
     measured = f"{used.memory:.2f} GB, in {used.wall:.0f} s"
     yield "1,000 × 1,000 cells, a year, `p98_1h`: memory", measured, "< 2 GB", used.memory < 2
+
+
+def _cancel() -> Iterator[Check]:
+    longest = max(_cost(name).deaf for name in (*CASES, _MILLION))
+    yield "Longest wait for a cancel, in any case", f"{longest:.2f} s", "< 2 s", longest < 2
 
 
 def _growth(title: str, usual: Cost, tenfold: Cost) -> Check:
@@ -159,6 +165,7 @@ def _more_stacks() -> Iterator[Check]:
 CHECKS: dict[str, Callable[[], Iterator[Check]]] = {
     "workers": _two_workers,
     "memory": _memory,
+    "cancel": _cancel,
     "more-years": _ten_years,
     "more-cells": _more_cells,
     "more-stacks": _more_stacks,

@@ -25,6 +25,7 @@ class Cost(NamedTuple):
     cpu: float  # [s] of this process alone
     wall: float  # [s]
     memory: float  # [GB] at the peak
+    deaf: float  # [s] the longest that the run went without asking whether to cancel
     yardstick: float  # [s], measured just before and after
 
 
@@ -45,8 +46,8 @@ def cost(document: Document, workers: int = 1, rasters: Path | None = None) -> C
         runs = [json.loads(_python("-m", "benchmarks.timing", *arguments))]
         while len(runs) < _REPEATS and runs[0][1] < _REPEAT_SECONDS:
             runs.append(json.loads(_python("-m", "benchmarks.timing", *arguments)))
-    cpu, wall, memory = map(statistics.median, zip(*runs, strict=True))
-    return Cost(cpu, wall, memory, (before + _yardstick_apart()) / 2)
+    cpu, wall, memory, deaf = map(statistics.median, zip(*runs, strict=True))
+    return Cost(cpu, wall, memory, deaf, (before + _yardstick_apart()) / 2)
 
 
 def command_seconds(document: Document) -> float:
@@ -88,13 +89,19 @@ def _measure(path: str, workers: str, rasters: str | None = None) -> None:
     }
     plume_core.run(plume_core.load_scenario(warm_up), workers=1)
     scenario = plume_core.load_scenario(path)
-    cpu, wall = time.process_time(), time.perf_counter()
-    result = plume_core.run(scenario, workers=int(workers))
-    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+    cpu, asked = time.process_time(), [time.perf_counter()]
+
+    def cancel() -> bool:
+        asked.append(time.perf_counter())
+        return False
+
+    result = plume_core.run(scenario, cancel=cancel, workers=int(workers))
+    cpu, wall = time.process_time() - cpu, time.perf_counter() - asked[0]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    gigabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e9
     if rasters:
         np.save(rasters, np.array(list(result.rasters.values())))
-    print(json.dumps([cpu, wall, peak * (1 if sys.platform == "darwin" else 1024) / 1e9]))
+    print(json.dumps([cpu, wall, gigabytes, np.diff(asked).max()]))
 
 
 if __name__ == "__main__":

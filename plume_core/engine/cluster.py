@@ -1,15 +1,16 @@
 """Tasks on a Dask cluster. Its scheduler reruns the tasks of a worker that is lost."""
 
+import socket
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from .. import __version__
 from ..errors import InputError
 from .executors import Check, Workers, run_elsewhere
 
-_CONNECT_SECONDS = 4
+_CONNECT_SECONDS = 3
 _FIRST_WORKER_SECONDS = 10
 _NO_WORKER_SECONDS = 60  # long enough for a cluster to replace the workers it lost
 _WATCH_SECONDS = 2
@@ -28,11 +29,19 @@ class DaskWorkers(Workers):
         return True
 
     def submit(self, function: Callable[..., Any], task: Any, check: Check) -> Future[Any]:
+        if self._client.status != "running":
+            raise self._lost()
         if not self._checked:
             self._await_workers(check)
             self._compare_versions()
             self._checked = True
         return self._executor.submit(run_elsewhere, function, task)
+
+    def outcome(self, future: Future[Any]) -> Any:
+        try:
+            return future.result()
+        except CancelledError as error:
+            raise self._lost() from error
 
     def watch(self) -> None:
         now = time.monotonic()
@@ -49,10 +58,17 @@ class DaskWorkers(Workers):
 
     def _threads(self) -> int:
         if self._client.status != "running":
-            raise InputError(
-                f"The Dask scheduler at {self._address} stopped. Restart it and run again."
-            )
-        return sum(self._client.nthreads().values())
+            raise self._lost()
+        try:
+            return sum(self._client.nthreads().values())
+        except OSError as error:
+            raise self._lost() from error
+
+    def _lost(self) -> InputError:
+        return InputError(
+            f"The Dask scheduler at {self._address} stopped or dropped the run. "
+            "Check the cluster and run again."
+        )
 
     def _await_workers(self, check: Check) -> None:
         deadline = time.monotonic() + _FIRST_WORKER_SECONDS
@@ -89,15 +105,31 @@ class DaskWorkers(Workers):
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise InputError(
             'A scheduler needs the package "distributed". Install it with '
             '"pip install distributed", or run without a scheduler.'
         ) from error
     try:
+        # A client that fails to start holds up the interpreter's exit, so knock first.
+        if not address.startswith("inproc:"):
+            _knock(get_address_host_port(address))
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, OverflowError) as error:
         raise InputError(
             f"Cannot reach a Dask scheduler at {address}. Check that it is running, and that "
             "the address has the form tcp://host:8786."
         ) from error
+
+
+def _knock(host_and_port: tuple[str, int]) -> None:
+    """Raise unless the port opens soon; a scheduler that is just starting gets a moment."""
+    deadline = time.monotonic() + _CONNECT_SECONDS
+    while True:
+        try:
+            return socket.create_connection(host_and_port, _CONNECT_SECONDS).close()
+        except ConnectionRefusedError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.2)

@@ -95,8 +95,7 @@ class Control:
                 if pending or (parallel and self.pool.wanted(count - index, ahead)):
                     pending.append(self.pool.submit(function, task, self.check))
                     if len(pending) > 2 * self.workers:
-                        self._wait(pending[0])
-                        yield pending.popleft().result()
+                        yield self._oldest(pending)
                 else:
                     start = time.perf_counter()
                     outcome = function(task, self.check)
@@ -105,17 +104,17 @@ class Control:
                     self.pool.note_serial(seconds if parallel else 0.0)
                     yield outcome
             while pending:
-                self._wait(pending[0])
-                yield pending.popleft().result()
+                yield self._oldest(pending)
         finally:
             for future in pending:
                 future.cancel()
 
-    def _wait(self, future: Future[Outcome]) -> None:
-        while not future.done():
+    def _oldest(self, pending: deque[Future[Outcome]]) -> Outcome:
+        while not pending[0].done():
             self.check()
             self.pool.watch()
-            wait([future], _POLL_SECONDS)
+            wait([pending[0]], _POLL_SECONDS)
+        return self.pool.outcome(pending.popleft())
 
     def _overall(self, fraction: float) -> float:
         low, high = self._range

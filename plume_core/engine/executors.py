@@ -29,6 +29,9 @@ class Workers:
     def submit(self, function: Callable[..., Any], task: Any, check: Check) -> Future[Any]:
         raise NotImplementedError
 
+    def outcome(self, future: Future[Any]) -> Any:
+        return future.result()
+
     def note_serial(self, seconds: float) -> None:
         """Work that could have been shared was done in this process."""
 
