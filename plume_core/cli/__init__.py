@@ -22,6 +22,7 @@ COMMANDS = {
     "run": "run a scenario and write maps, tables and a report",
     "weather": "summarise weather files: wind rose, stability, calm and missing hours",
     "import-aermod": "convert an AERMOD control file to a scenario",
+    "model": "evaluate a published model for each row of a table",
     "serve": "answer the QGIS plugin's requests on standard input and output",
 }
 

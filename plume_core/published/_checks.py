@@ -1,7 +1,6 @@
 """Range checks shared by the models' Python, command-line and map forms."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
@@ -11,14 +10,19 @@ from numpy.typing import ArrayLike
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..schema.models import Symbol
+from ..schema.words import did_you_mean, quote
 
 
 class InvalidCases(InputError):
     """Some of the cases are outside the model's range; `where` marks them."""
 
-    def __init__(self, message: str, where: Bools | None = None) -> None:
+    def __init__(self, message: str, where: Bools) -> None:
         super().__init__(message)
         self.where = where
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It may have to travel back from a worker process."""
+        return type(self), (str(self), self.where)
 
 
 def require(holds: ArrayLike, rule: str, **shown: ArrayLike) -> None:
@@ -75,12 +79,9 @@ def with_defaults(
     values = {name: s.default for name, s in symbols.items() if s.default is not None}
     for name, value in given.items():
         if name not in symbols:
-            by_lower = {known.lower(): known for known in symbols}
-            close = get_close_matches(name.lower(), by_lower, n=1)
-            hint = f' Did you mean "{by_lower[close[0]]}"?' if close else ""
             raise InputError(
-                f'[model.parameters]: {owner} has no parameter "{name}".{hint} '
-                f"It takes {', '.join(symbols)}; letter case matters."
+                f"[model.parameters]: {owner} has no parameter {quote(name)}, and letter case "
+                f"matters. {did_you_mean(name, symbols)}"
             )
         if isinstance(value, bool) and symbols[name].whole:
             value = int(value)

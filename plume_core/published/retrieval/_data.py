@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...arrays import Floats
 from ...errors import InputError
@@ -71,12 +70,6 @@ class Estimate:
     def scaled(self, factor: float) -> Self:
         """In another unit; `factor` is positive."""
         return type(self)(*(factor * v for v in (self.value, self.error, self.low, self.high)))
-
-
-def along_and_across(east: ArrayLike, north: ArrayLike, wind_from: float) -> tuple[Floats, Floats]:
-    sine, cosine = np.sin(wind_from), np.cos(wind_from)
-    east, north = np.asarray(east), np.asarray(north)
-    return -east * sine - north * cosine, east * cosine - north * sine
 
 
 def need_positive(**values: float | None) -> None:

@@ -12,8 +12,9 @@ from scipy.special import stdtrit
 
 from ...arrays import Floats, Ints
 from ...errors import InputError
+from .._gaussian import along_and_across
 from ..optical import column_mass
-from ._data import CONFIDENCE, Estimate, Thickness, along_and_across
+from ._data import CONFIDENCE, Estimate, Thickness
 
 # The parameter vector. From AMPLITUDE on come the logarithms of each source's αQ/U [m].
 LENGTH = 0  # ln(μ/U [m])

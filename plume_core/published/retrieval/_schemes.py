@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ...arrays import Floats
 from ...errors import InputError
-from ._data import Estimate, Thickness, along_and_across, need_positive
+from .._gaussian import along_and_across
+from ._data import Estimate, Thickness, need_positive
 from ._fit import (
     AMPLITUDE,
     BACKGROUND,

@@ -40,6 +40,16 @@ def drag_law(nri: float, ug: float, z0: float, f: float) -> float:
     return float(0.16 * CLASSES[int(nri)][1] * ug / (np.log10(ug / (f * z0)) - 1.8))
 
 
+def geostrophic_wind(nri: Floats, friction_velocity: Floats, z0: Floats, f: Floats) -> Floats:
+    """The inverse of `drag_law`, held to the range in which that law is used."""
+    factor = 0.16 * np.array([CLASSES[int(index)][1] for index in nri])
+    wind = 30 * friction_velocity
+    for _ in range(30):
+        rossby = np.maximum(wind / (f * z0), MIN_ROSSBY)
+        wind = friction_velocity * (np.log10(rossby) - 1.8) / factor
+    return np.maximum(wind, 1.001 * MIN_ROSSBY * f * z0)
+
+
 def obukhov_length(nri: float, friction_velocity: float) -> float:
     heat_flux = CLASSES[int(nri)][0] * _LANGLEY_PER_MINUTE
     if heat_flux == 0:

@@ -13,8 +13,8 @@ from ...arrays import Floats
 from .meteorology import Meteorology
 
 _EVEN_ALOFT = 40.0  # [m] above about this height the levels are evenly spaced
-_STEADY_CELLS, _TRANSIENT_CELLS = 400, 160
-_STEADY_STEP, _TRANSIENT_STEP = 0.012, 0.025  # as a share of the distance or time so far
+_FINE_CELLS, _CELLS = 400, 160
+_FINE_STEP, _STEP = 0.012, 0.025  # as a share of the distance or time so far
 _START_UP_STEP = 0.12
 _MAX_STEP_RATIO = 2.0  # beyond it, second-order backward differences lose stability
 
@@ -110,20 +110,22 @@ def respond(
     mass_ratio: float,
     span: tuple[float, float],
     times: Floats | None = None,
+    fine: bool = True,
 ) -> Response:
     """Accurate over the distances in `span`, at rising positive `times` or in the steady state."""
-    levels = _levels(air, _STEADY_CELLS if times is None else _TRANSIENT_CELLS)
+    fine = fine and times is None  # each time step costs as much as the whole steady state
+    levels = _levels(air, _FINE_CELLS if fine else _CELLS)
     faces = np.concatenate([[0], (levels[1:] + levels[:-1]) / 2, [air.H]])
     thickness = np.diff(faces)
     inside = faces[:-1, None] + thickness[:, None] * (np.arange(8) + 0.5) / 8
     flow = air.wind(inside).mean(axis=1) * thickness
 
     marks = np.array([span[0], max(span[1], 2 * span[0])])
-    distances = _steps(marks, _STEADY_STEP if times is None else _TRANSIENT_STEP)
+    distances = _steps(marks, _FINE_STEP if fine else _STEP)
     if times is None:
         in_time, kept = np.zeros((3, 1)), np.zeros(1, int)
     else:
-        clock = _steps(times, _TRANSIENT_STEP)
+        clock = _steps(times, _STEP)
         in_time, kept = _backward_weights(clock), np.searchsorted(clock, times) - 1
     operators = [
         _operator(air, levels, thickness, primary, conversion),

@@ -1,0 +1,33 @@
+"""The published models on the map: defaults from the scenario, cell means and the budget."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ...output.solution import Solution
+from ...scenario.model import Pollutant, Scenario
+from ...weather.hours import Hours
+from ..control import Control
+from .base import MapModel
+from .long_range import LongRange
+from .mapping import solve
+from .optical import Optical
+from .two_layer import solve_two_layer
+from .urban_area import UrbanArea
+from .washout import Washout
+
+Solver = Callable[[Scenario, Hours, Pollutant, Control], Solution]
+
+
+def _solve_as(
+    model: type[MapModel], scenario: Scenario, hours: Hours, pollutant: Pollutant, control: Control
+) -> Solution:
+    return solve(model(scenario, hours, pollutant), control)
+
+
+MODELS: dict[str, Solver] = {
+    "washout": partial(_solve_as, Washout),
+    "two-layer": solve_two_layer,
+    "urban-area": partial(_solve_as, UrbanArea),
+    "long-range": partial(_solve_as, LongRange),
+    "optical": partial(_solve_as, Optical),
+}

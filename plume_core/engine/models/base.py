@@ -1,0 +1,211 @@
+"""What the published models share on the map: their parameters, and owning up to their limits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...physics.air import VON_KARMAN, Air
+from ...physics.lateral import HOUR, sigma_y
+from ...physics.plume_rise import rise
+from ...physics.profiles import sigma_v, wind_speed
+from ...physics.removal import Removal, washes_out
+from ...physics.surface_layer import psi_heat
+from ...published._checks import InvalidCases, require, with_defaults
+from ...scenario.model import Pollutant, Scenario, Source, Stack
+from ...schema.models import PublishedModel
+from ...schema.words import listing, quote
+from ...weather.hours import Hours
+from ..settings import unused_settings
+from .kernel import Kernel
+
+SURFACE_LAYER = 0.1  # of the mixing height
+# Where a model's constant crosswind diffusivity is matched to the spread of a real plume [m].
+MATCHING_DISTANCE = 2000.0
+
+Values = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a kernel needs to know besides the hour's parameters."""
+
+    reach: float  # from any source to any cell or receptor [m]
+    times: tuple[float, ...]
+    path: Floats | None  # the trajectory's vertices
+    source: Floats  # a point source's position
+    initial_width: float
+
+
+class MapModel(ABC):
+    spec: ClassVar[PublishedModel]
+    # The fields of its kernels, in order. All but the concentrations are sinks [kg/m²/s].
+    fields: ClassVar[tuple[str, ...]]
+    lacks: ClassVar[tuple[str, ...]] = ()  # "belts", "secondary", "heights", or keys of `_RATES`
+    times: tuple[float, ...] = ()
+    path: Floats | None = None
+    washout_parameters: ClassVar[tuple[str, ...]]  # which, if given, stand in for unknown rain
+
+    def __init__(self, scenario: Scenario, hours: Hours, pollutant: Pollutant) -> None:
+        self.scenario, self.hours, self.pollutant = scenario, hours, pollutant
+        self.air = hours.air
+        self.warnings = dict.fromkeys(unused_settings(scenario.model))
+        self.given = self._read_parameters()
+        self._own_up()
+
+    @abstractmethod
+    def parameters(self, source: Source, removal: Removal) -> Values:
+        """Each hour's parameters. Names that are not the paper's symbols start with "_"."""
+
+    @staticmethod
+    @abstractmethod
+    def kernel(p: dict[str, float], setting: Setting) -> Kernel:
+        """The plume of one hour's `parameters`; "_wind_from" is among them."""
+
+    def warn(self, message: str) -> None:
+        self.warnings[f"The {self.spec.name} model {message}"] = None
+
+    def choose(self, name: str, default: Floats | float) -> Floats:
+        """A parameter for every hour: the user's value if there is one."""
+        return np.broadcast_to(self.given.get(name, default), len(self.air)).astype(float)
+
+    def require(self, holds: Floats, rule: str, **shown: Floats) -> None:
+        try:
+            require(holds, rule, **shown)
+        except InvalidCases as error:
+            raise InputError(f"[model.parameters] of {self.spec.name}: {error}") from None
+
+    def knows_washout(self, secondary: bool = False) -> bool:
+        species = self.pollutant.secondary if secondary else self.pollutant.species
+        stated = any(name in self.given for name in self.washout_parameters)
+        return self.hours.rain_known or stated or species is None or not washes_out(species)
+
+    def layer_mean(
+        self, profile: Callable[[Air, Floats], Floats], bottom: Floats | float, top: Floats
+    ) -> Floats:
+        share = (np.arange(40)[:, None] + 0.5) / 40
+        return np.mean(profile(self.air, bottom + (top - bottom) * share), axis=0)
+
+    def mean_wind(self, name: str, depth: Floats) -> Floats:
+        return self.choose(name, self.layer_mean(wind_speed, 0, depth))
+
+    def crosswind_turbulence(self, depth: Floats) -> Floats:
+        """σv, scaled for the averaging time so that `sigma_y` needs no more."""
+        seconds = self.scenario.weather.get("averaging_time_s", HOUR)
+        return self.layer_mean(sigma_v, 0, depth) * sigma_y(1, 1, seconds) / sigma_y(1, 1)
+
+    def matched_diffusivity(self, depth: Floats, wind: Floats) -> Floats:
+        """The constant crosswind diffusivity that gives the right spread at one distance."""
+        time = MATCHING_DISTANCE / np.maximum(wind, 0.5)
+        return sigma_y(self.crosswind_turbulence(depth), time) ** 2 / (2 * time)
+
+    def release_height(self, name: str, source: Source, lid: Floats) -> Floats:
+        """With the final rise, and held under the lid."""
+        if name in self.given:
+            height = self.choose(name, 0)
+            self.require(
+                height <= lid, f"{name} must not be above the lid", **{name: height}, H=lid
+            )
+            return height
+        height = np.full(len(self.air), source.height)
+        if isinstance(source, Stack) and source.exit_velocity:
+            path = rise(
+                self.air,
+                source.height,
+                source.diameter,
+                source.exit_velocity,
+                source.exit_temperature,
+                self.scenario.model.plume_rise,
+            )
+            # The paper adds Holland's rise to the stack's height, without downwash.
+            height = (
+                height if self.scenario.model.plume_rise == "holland" else path.start
+            ) + path.final
+        if (above := self.hours.weight @ (height > lid)) > 0:
+            self.warn(
+                f"has no air above its lid. The plume of {quote(source.name)} would be there "
+                f"{_how_often(above)}, and is held at the lid, which overstates it at the ground."
+            )
+        return np.minimum(height, lid)
+
+    def column_losses(self, removal: Removal, depth: Floats) -> Values:
+        """First-order rates [1/s] for a layer that is well mixed."""
+        uptake = removal.surface_velocity
+        if not removal.given:
+            air, top = self.air, np.maximum(SURFACE_LAYER * depth, 2 * self.air.roughness)
+            stability = psi_heat(air.roughness * air.inverse_obukhov) - psi_heat(
+                top * air.inverse_obukhov
+            )
+            resistance = (np.log(top / air.roughness) + stability) / (
+                VON_KARMAN * air.friction_velocity
+            )
+            uptake = uptake / (1 + uptake * resistance)
+        return {
+            "_dry": (uptake + removal.settling) / depth,
+            "_wet": removal.washout,
+            "_transformed": removal.decay,
+        }
+
+    def shared_out(self, name: str, parts: Values, otherwise: str) -> Values:
+        """A total rate and its parts, which keep their proportions if the total was given."""
+        natural = np.sum(list(parts.values()), axis=0)
+        total = self.choose(name, natural)
+        scale = np.divide(total, natural, out=np.zeros_like(total), where=natural > 0)
+        shares = {key: part * scale for key, part in parts.items()}
+        shares[otherwise] = np.where(natural > 0, shares[otherwise], total)
+        return {name: total, **shares}
+
+    def note_unrepresented(self, removal: Removal) -> None:
+        for process in self.lacks:
+            if process in _RATES and np.any(getattr(removal, process) > 0):
+                self.warn(
+                    f"has no {_RATES[process]}, so that of {self.pollutant.name} is left out."
+                )
+
+    def _read_parameters(self) -> dict[str, float]:
+        typed = self.scenario.model.parameters
+        for symbol in self.spec.symbols:
+            if symbol.name in typed and not symbol.settable:
+                raise InputError(
+                    f"[model.parameters]: on the map, {symbol.name} comes from {symbol.origin}. "
+                    "Remove it here, or use `plume model` to evaluate single cases."
+                )
+        return with_defaults(self.spec.parameters, typed, f"the {self.spec.name} model")
+
+    def _own_up(self) -> None:
+        scenario, pollutant = self.scenario, self.pollutant
+        if "belts" in self.lacks and scenario.belts:
+            self.warn("has no green belts, so they change nothing. Use boundary-layer for them.")
+        if "secondary" in self.lacks and pollutant.secondary:
+            self.warn(
+                f"does not follow {pollutant.secondary.name}. Use urban-area or boundary-layer."
+            )
+        if pollutant.no2_method:
+            self.warn("makes no NO2; its results are NOx. Use boundary-layer for NO2.")
+        if scenario.statistics and scenario.grid:
+            names = listing(statistic.name for statistic in scenario.statistics)
+            self.warn(f"maps only means; {names} can be had at receptors, with hourly weather.")
+        if "heights" in self.lacks:
+            self.warn(
+                "takes every emission as mixed through the layer at once, whatever its height and "
+                "plume rise. Near a source, its concentration and deposition are not those at the "
+                "ground."
+            )
+        elif deep := [quote(s.name) for s in scenario.sources if s.initial_sigma_z]:
+            self.warn(f"has no initial depth of plume, so that of {listing(deep)} is left out.")
+
+
+_RATES = {
+    "surface_velocity": "dry deposition",
+    "settling": "settling",
+    "decay": "chemical decay",
+    "leakage": "leakage through the lid",
+}
+
+
+def _how_often(share: float) -> str:
+    return "always" if share > 0.9999 else f"{max(share, 0.01):.0%} of the time"

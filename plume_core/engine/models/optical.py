@@ -1,0 +1,95 @@
+"""The optical-thickness model on the map."""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...physics.removal import Removal
+from ...published._gaussian import along_and_across
+from ...published.optical import column_mass, mie
+from ...scenario.model import Source
+from ...schema.models import OPTICAL
+from .base import MapModel, Setting, Values
+from .puffs import PuffPlume, Train, thinned
+from .slender import NEAREST
+
+_MOST_PUFFS = 200_000
+
+
+class Optical(MapModel):
+    spec = OPTICAL
+    fields = ("concentration", "dry", "wet", "transformed", "optical_thickness")
+    lacks = ("belts", "secondary", "heights", "leakage")
+    washout_parameters = ("sigma",)
+
+    def parameters(self, source: Source, removal: Removal) -> Values:
+        H = self.choose("H", self.air.mixing_height)
+        U = self.mean_wind("U", H)
+        losses = self.column_losses(removal, H)
+        decay = losses.pop("_transformed")
+        values = self.shared_out("sigma", losses, otherwise="_dry")
+        self.require(
+            U + values["sigma"] + decay > 0,
+            "Without wind, only sigma > 0 gives a steady state",
+            U=U,
+            sigma=values["sigma"],
+        )
+        return values | {
+            "_transformed": decay,
+            "alpha_ext": self.choose("alpha_ext", self._extinction(removal)),
+            "U": U,
+            "mu": self.choose("mu", self.matched_diffusivity(H, U)),
+            "H": H,
+        }
+
+    def _extinction(self, removal: Removal) -> float:
+        optics = {name: self.given[name] for name in ("wavelength", "n", "k")}
+        if "alpha_ext" in self.given:
+            if optics.keys() & self.scenario.model.parameters.keys():
+                self.warn("has no use for wavelength, n and k when alpha_ext is given.")
+            return self.given["alpha_ext"]
+        if removal.size is None:
+            raise InputError(
+                f"The optical model needs particles, and {self.pollutant.name} is a gas. Choose a "
+                "pollutant such as PM2.5, give particle_diameter_um in [pollutant], or set "
+                "alpha_ext in [model.parameters]."
+            )
+        return float(
+            mie(r=removal.size.diameter / 2, rho_s=removal.size.density, **optics)["alpha_ext"]
+        )
+
+    @staticmethod
+    def kernel(p: dict[str, float], setting: Setting) -> PuffPlume:
+        loss = p["sigma"] + p["_transformed"]
+
+        def factors(z: float) -> Floats:
+            mean = (z <= p["H"]) / p["H"]
+            return np.array([mean, p["_dry"], p["_wet"], p["_transformed"], p["alpha_ext"]])
+
+        def column(offsets: Floats) -> Floats:
+            x, y = along_and_across(*offsets.T, p["_wind_from"])
+            return column_mass(
+                p["U"], p["mu"], loss, np.where(np.hypot(x, y) < 1e-6, NEAREST, x), y
+            )
+
+        return PuffPlume(
+            lambda resolution: _train(p, loss, setting.reach, resolution), loss, factors, column
+        )
+
+
+def _train(p: dict[str, float], loss: float, reach: float, resolution: float) -> Train:
+    """The paper's solution is the sum over age of puffs that drift and diffuse."""
+    U, mu = p["U"], p["mu"]
+    # The oldest puff has decayed, or is six widths beyond the reach.
+    oldest = 30 / loss if loss else np.inf
+    if U:
+        oldest = min(oldest, ((np.sqrt(18 * mu) + np.sqrt(18 * mu + U * reach)) / U) ** 2)
+    youngest = min(0.01 / mu, 1e-6 * oldest)
+    ages = np.geomspace(youngest, oldest, int(np.log(oldest / youngest) / 0.05) + 2)
+    # Evenly spaced in √age, the puffs stay under a width apart.
+    drifting = int(min(3 * U * np.sqrt(oldest / (2 * mu)), _MOST_PUFFS)) + 2
+    ages = np.union1d(ages, np.linspace(0, np.sqrt(oldest), drifting) ** 2)
+    ages = ages[thinned(U * ages + np.sqrt(2 * mu * ages), resolution)]
+    middle = (ages[1:] + ages[:-1]) / 2
+    downwind = -np.array([np.sin(p["_wind_from"]), np.cos(p["_wind_from"])])
+    return Train(np.outer(U * middle, downwind), np.sqrt(2 * mu * middle), ages)

@@ -1,0 +1,139 @@
+"""A straight plume: crosswind integrals along the wind, times a Gaussian across it.
+
+Its integral over any polygon is a sum over the polygon's edges (Green's theorem). That gives
+cell means which conserve mass however narrow the plume, and area sources at receptors.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtr
+
+from ...arrays import Floats, Ints
+from ...published._gaussian import along_and_across, gaussian
+from ...solver.quads import signed_area
+from .kernel import Lattice, Patches
+
+NEAREST = 1.0  # [m] no model is read closer to its source
+_NODES_PER_DECADE = 24
+_TAIL = 6.0  # widths beyond which a plume is taken as nothing
+_THINNEST = 1e-6  # [m] the width of a plume that does not spread
+_OUTLINE_POINTS = 200  # on each side of the grid
+_EDGES_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class SlenderPlume:
+    wind_from: float
+    reach: float
+    # Of distances (n,) above 0: the fields (fields, n) at a height, σy, and the airborne share.
+    integrals: Callable[[Floats, float], Floats]
+    width: Callable[[Floats], Floats]
+    airborne: Callable[[Floats], Floats]
+
+    def running_total(self, height: float) -> Callable[[Floats], Floats]:
+        """The fields' integrals from the source to any distances."""
+        decades = np.log10(self.reach / NEAREST)
+        x = np.geomspace(NEAREST, self.reach, 2 * int(decades * _NODES_PER_DECADE + 2) + 1)
+        per_log = self.integrals(x, height) * x
+        step = np.log(x[1] / x[0])
+        # Short of the first node a field is a power of x: 1/√x for a source at this height.
+        with np.errstate(all="ignore"):
+            power = np.nan_to_num(np.log(per_log[:, 1] / per_log[:, 0]) / step, nan=1.0)
+        first = per_log[:, :1] / np.clip(power, 0.4, 10)[:, None]
+        simpson = (per_log[:, :-2:2] + 4 * per_log[:, 1::2] + per_log[:, 2::2]) * step / 3
+        return interpolate_totals(x[::2], np.cumsum(np.hstack([first, simpson]), axis=1))
+
+    def at_points(self, offsets: Floats, height: float) -> Floats:
+        x, y = along_and_across(*offsets.T, self.wind_from)
+        reached = np.maximum(x, NEAREST)
+        return self.integrals(reached, height) * gaussian(y, self._width(reached)) * (x > 1e-6)
+
+    def in_cells(self, lattice: Lattice, source: Floats, height: float) -> tuple[Ints, Floats]:
+        steps = np.transpose(along_and_across(*lattice.steps.T, self.wind_from))
+        start = along_and_across(*(lattice.corner - source), self.wind_from)
+        rows, columns = (np.arange(count) + 0.5 for count in lattice.shape)
+        x, y = (
+            (start[k] + rows[:, None] * steps[0, k] + columns * steps[1, k]).ravel() for k in (0, 1)
+        )
+        half_x, half_y = np.abs(steps).sum(axis=0) / 2
+        cells = np.flatnonzero(x > -half_x)
+        cells = cells[np.abs(y[cells]) < half_y + _TAIL * self._width(x[cells] + half_x)]
+        x, y = x[cells], y[cells]
+        total, side = self.running_total(height), np.sqrt(lattice.cell_area)
+
+        width = self._width(np.maximum(x, NEAREST))
+        along = (total(x + side / 2) - total(x - side / 2)) / side
+        means = along * gaussian(y, np.hypot(width, side / np.sqrt(12)))
+        narrow = np.flatnonzero((width < side) | (x < 12 * side))
+        corners = np.stack([x[narrow], y[narrow]], axis=1)[:, None] + _ROUND_A_CELL @ steps
+        sums = (
+            self._edge_terms(total, _sides(corners), 5)
+            .reshape(len(means), len(narrow), 4)
+            .sum(axis=2)
+        )
+        means[:, narrow] = sums / lattice.cell_area
+        return cells, np.maximum(means, 0)
+
+    def from_patches(self, patches: Patches, points: Floats, height: float) -> Floats:
+        total = self.running_total(height)
+        corners = patches.quads.corners
+        # The area's sign undoes the sense in which the corners happen to run.
+        density = np.repeat(patches.quads.emission / signed_area(corners), 4)
+        sides = _sides(corners)
+        values = []
+        count = -(-len(points) * len(sides) // _EDGES_AT_ONCE)
+        for block in np.array_split(points, min(count, len(points))):
+            # Seen from a receptor the polygons are turned half round, which keeps their sense.
+            offsets = np.moveaxis(block[:, None, None] - sides, -1, 0)
+            edges = np.stack(along_and_across(*offsets, self.wind_from), axis=-1)
+            terms = self._edge_terms(total, edges.reshape(-1, 2, 2), 25)
+            values.append(terms.reshape(len(terms), len(block), -1) @ density)
+        return np.maximum(np.hstack(values), 0)
+
+    def leaving(self, lattice: Lattice, sources: Floats) -> Floats:
+        """From the flow across the lattice's outline; upwind, the source itself counts as flow."""
+        corners = lattice.outline
+        path = np.linspace(corners, np.roll(corners, -1, axis=0), _OUTLINE_POINTS, axis=1)
+        offsets = path.reshape(1, -1, 2) - sources[:, None]
+        x, y = along_and_across(offsets[..., 0], offsets[..., 1], self.wind_from)
+        passed = ndtr(y / np.where(x > 0, self._width(np.maximum(x, _THINNEST)), _THINNEST))
+        nodes = np.geomspace(NEAREST, self.reach, 100)
+        flow = np.interp(x, np.append(0, nodes), np.append(1, self.airborne(nodes)))
+        return 1 + np.sum((flow[:, 1:] + flow[:, :-1]) / 2 * np.diff(passed), axis=1)
+
+    def _width(self, x: Floats) -> Floats:
+        return np.maximum(self.width(x), _THINNEST)
+
+    def _edge_terms(self, total: Callable[[Floats], Floats], edges: Floats, nodes: int) -> Floats:
+        """−∫ field(x) Φ(y/σ) dx along edges (n, 2 ends, x and y)."""
+        (x0, y0), (x1, y1) = edges.transpose(1, 2, 0)[..., None]
+        low, high = np.maximum(np.minimum(x0, x1), 0), np.maximum(np.maximum(x0, x1), 0)
+        slope = np.divide(y1 - y0, x1 - x0, out=np.zeros_like(x0), where=x1 != x0)
+        run = np.divide(1, slope, out=np.zeros_like(slope), where=np.abs(slope) > 1e-12)
+        # Nodes crowd where the edge crosses the axis, and towards the source.
+        crossing = np.clip(x0 - y0 * run, low, high)
+        across = x0 + (np.linspace(-3.5, 3.5, nodes) * self._width(crossing) - y0) * run
+        along = low + (high - low) * np.linspace(0, 1, nodes) ** np.where(low < high / 2, 3, 1)
+        x = np.sort(np.hstack([np.clip(across, low, high), along]), axis=1)
+        middle = (x[:, 1:] + x[:, :-1]) / 2
+        passed = ndtr((y0 + slope * (middle - x0)) / self._width(middle))
+        return np.sum(np.diff(total(x)) * passed, axis=2) * np.sign(x0 - x1)[:, 0]
+
+
+_ROUND_A_CELL = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])  # anticlockwise
+
+
+def _sides(corners: Floats) -> Floats:
+    return np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+
+
+def interpolate_totals(distances: Floats, totals: Floats) -> Callable[[Floats], Floats]:
+    """A smooth curve through (fields, distances) that adds no wiggles; it is 0 upwind."""
+    with np.errstate(all="ignore"):  # the slopes of a field that has not yet arrived underflow
+        curve = PchipInterpolator(
+            np.sqrt(np.append(0, distances)), np.pad(totals, ((0, 0), (1, 0))), axis=1
+        )
+    return lambda x: curve(np.sqrt(np.clip(x, 0, distances[-1])))

@@ -1,0 +1,49 @@
+"""The washout model on the map."""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...physics.lateral import sigma_y
+from ...physics.profiles import diffusivity
+from ...physics.removal import Removal
+from ...published.washout import vertical_shape
+from ...scenario.model import Source
+from ...schema.models import WASHOUT
+from .base import MapModel, Setting, Values
+from .slender import SlenderPlume
+
+
+class Washout(MapModel):
+    spec = WASHOUT
+    fields = ("concentration", "wet")
+    lacks = ("belts", "secondary", "surface_velocity", "settling", "decay", "leakage")
+    washout_parameters = ("beta",)
+
+    def parameters(self, source: Source, removal: Removal) -> Values:
+        H = self.choose("H", self.air.mixing_height)
+        values = {
+            "u": self.mean_wind("u", H),
+            "D": self.choose("D", self.layer_mean(diffusivity, 0, H)),
+            "beta": self.choose("beta", removal.washout),
+            "H": H,
+            "h": self.release_height("h", source, H),
+        }
+        if "a" in self.given:
+            return values | {"a": self.choose("a", 0)}
+        return values | {"sigma_v": self.crosswind_turbulence(H)}
+
+    @staticmethod
+    def kernel(p: dict[str, float], setting: Setting) -> SlenderPlume:
+        u, H = p["u"], p["H"]
+
+        def airborne(x: Floats) -> Floats:
+            return np.exp(-p["beta"] * x / u)
+
+        def integrals(x: Floats, z: float) -> Floats:
+            shape = vertical_shape(p["D"] * x / (u * H * H), p["h"] / H, z / H) * (z <= H)
+            return airborne(x) / u * np.array([shape / H, np.full_like(x, p["beta"])])
+
+        def width(x: Floats) -> Floats:
+            return p["a"] * x if "a" in p else sigma_y(p["sigma_v"], x / u)
+
+        return SlenderPlume(p["_wind_from"], setting.reach, integrals, width, airborne)
