@@ -19,6 +19,10 @@ Outcome = TypeVar("Outcome")
 _POLL_SECONDS = 0.1
 
 
+class _WorthSharing(Exception):
+    pass
+
+
 @dataclass
 class _Shown:
     fraction: float = 0.0
@@ -68,9 +72,9 @@ class Control:
     ) -> Iterator[Outcome]:
         """Yield `function(task, check)` for each task, in order, reporting progress.
 
-        The function must be importable and the tasks must carry their data, because either may
-        go to another process or machine. With their `count` given, tasks are made only as
-        they are needed.
+        The function must be importable and leave its task unchanged, and the task must carry
+        its data, because it may be started again in another process or on another machine.
+        With their `count` given, tasks are made only as they are needed.
         """
         if count is None:
             tasks = list(tasks)
@@ -88,26 +92,43 @@ class Control:
         count: int,
     ) -> Iterator[Outcome]:
         pending: deque[Future[Outcome]] = deque()
-        spent = 0.0
+        sharing, begun = False, time.perf_counter()
         try:
             for index, task in enumerate(tasks):
-                ahead = spent / max(index, 1) * (count - index)
-                if pending or (parallel and self.pool.wanted(count - index, ahead)):
-                    pending.append(self.pool.submit(function, task, self.check))
-                    if len(pending) > 2 * self.workers:
-                        yield self._oldest(pending)
-                else:
-                    start = time.perf_counter()
-                    outcome = function(task, self.check)
-                    seconds = time.perf_counter() - start
-                    spent += seconds
-                    self.pool.note_serial(seconds if parallel else 0.0)
-                    yield outcome
+                ahead = (time.perf_counter() - begun) / max(index, 1) * (count - index)
+                sharing = sharing or (parallel and self.pool.wanted(count - index, ahead))
+                if not sharing:
+                    try:
+                        outcome = self._try_here(function, task, (count - index) * parallel)
+                    except _WorthSharing:
+                        sharing = True
+                    else:
+                        yield outcome
+                        continue
+                pending.append(self.pool.submit(function, task, self.check))
+                if len(pending) > 2 * self.workers:
+                    yield self._oldest(pending)
             while pending:
                 yield self._oldest(pending)
         finally:
             for future in pending:
                 future.cancel()
+
+    def _try_here(
+        self, function: Callable[[Task, Check], Outcome], task: Task, shareable: int
+    ) -> Outcome:
+        """Run a task, but give it up once it shows that `shareable` like it repay the workers."""
+        start = time.perf_counter()
+
+        def check() -> None:
+            self.check()
+            if self.pool.wanted(shareable, (time.perf_counter() - start) * shareable):
+                raise _WorthSharing
+
+        outcome = function(task, check)
+        if shareable:
+            self.pool.note_serial(time.perf_counter() - start)
+        return outcome
 
     def _oldest(self, pending: deque[Future[Outcome]]) -> Outcome:
         while not pending[0].done():

@@ -63,6 +63,8 @@ def run(
 
 def solve_pollutants(scenario: Scenario, hours: Hours, control: Control) -> list[Solution]:
     """One solution for each pollutant, by the scenario's model."""
+    from .settings import unused_settings
+
     solve = _solver(scenario)
     share = 1 / len(scenario.pollutants)
     solutions = []
@@ -70,6 +72,7 @@ def solve_pollutants(scenario: Scenario, hours: Hours, control: Control) -> list
         part = control.span(index * share, (index + 1) * share)
         part.report(0, f"Dispersing {pollutant.name}")
         solutions.append(solve(scenario, hours, pollutant, part))
+        solutions[-1].warnings += unused_settings(scenario.model)
     return solutions
 
 

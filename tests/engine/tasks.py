@@ -16,6 +16,13 @@ def nap(seconds, check):
     return os.getpid()
 
 
+def linger_in(pid, check):
+    while os.getpid() == pid:
+        check()
+        time.sleep(0.01)
+    return os.getpid()
+
+
 def announce_and_hang(folder, check):
     Path(folder, str(os.getpid())).touch()
     time.sleep(600)

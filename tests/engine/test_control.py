@@ -69,6 +69,14 @@ def test_a_job_moves_to_the_workers_once_it_proves_long(no_process_left):
     assert first == os.getpid() and os.getpid() not in rest
 
 
+def test_a_long_first_task_moves_too(no_process_left):
+    pool = LocalWorkers(2, patience=0.05)
+    try:
+        assert os.getpid() not in list(Control(pool=pool).map(tasks.linger_in, [os.getpid()] * 2))
+    finally:
+        pool.close()
+
+
 def test_workers_keep_order_hold_blas_to_one_thread_and_pass_errors_on(no_process_left):
     environment = dict(os.environ)
     with open_workers(workers=2) as pool:
