@@ -32,55 +32,26 @@ def contour_lines(grid: Grid, cells: Floats, levels: list[float]) -> list[shapel
 def write_contours(path: Path, grid: Grid, maps: Mapping[str, Map]) -> None:
     """One layer for each map that has contours, at the breaks of its colour ramp."""
     import geopandas as gpd
-    import pandas as pd
 
-    styles = []
+    from .geopackage import write_geopackage
+
+    layers = {}
     for name, item in maps.items():
         if item.cells is None:
             continue
         classes = colour_classes(item.cells, item.quantity)
-        levels = [level for level in breaks_of(classes) if level != 0]
+        levels = breaks_of(classes)
         last = item.cells.reshape(-1, *grid.shape)[-1]
         layer = gpd.GeoDataFrame(
-            {"level": levels, "unit": item.unit.label, "label": list(map(readable, levels))},
+            {"level": levels, "unit": item.unit.label, "label": [readable(x, 6) for x in levels]},
             geometry=contour_lines(grid, last, levels),
             crs=grid.frame.crs,
         )
         layer = layer[~layer.is_empty]
         if len(layer):
-            _add_layer(path, name, layer)
-            styles.append(_style_row(name))
-    if styles:
-        _add_layer(path, "layer_styles", pd.DataFrame(styles))
-
-
-def _add_layer(path: Path, name: str, table: object) -> None:
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    try:
-        # Version 1.3 opens without a warning in older GDALs.
-        pyogrio.write_dataframe(table, path, layer=name, dataset_options={"VERSION": "1.3"})
-    except (DataSourceError, DataLayerError) as error:
-        raise OSError(f"{path.name}: {error}") from error
-
-
-def _style_row(layer: str) -> dict[str, object]:
-    """A row of the table in which QGIS looks for a layer's default style."""
-    return {
-        "f_table_catalog": "",
-        "f_table_schema": "",
-        "f_table_name": layer,
-        "f_geometry_column": "geom",
-        "styleName": layer,
-        "styleQML": _line_style(),
-        "styleSLD": "",
-        "useAsDefault": True,
-        "description": "Plume contours",
-        "owner": "",
-        "ui": "",
-        "update_time": "",
-    }
+            layers[name] = layer
+    if layers:
+        write_geopackage(path, layers, _line_style())
 
 
 def _line_style() -> str:

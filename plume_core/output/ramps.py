@@ -30,14 +30,7 @@ class ColourClass:
     lower: float | None
     upper: float | None
     colour: str | None  # None: transparent
-
-    @property
-    def label(self) -> str:
-        if self.lower is None:
-            return "all values" if self.upper is None else f"up to {readable(self.upper, 6)}"
-        if self.upper is None:
-            return f"above {readable(self.lower, 6)}"
-        return f"{readable(self.lower, 6)} to {readable(self.upper, 6)}"
+    label: str
 
 
 def colour_classes(values: Floats, quantity: Quantity) -> list[ColourClass]:
@@ -50,14 +43,15 @@ def colour_classes(values: Floats, quantity: Quantity) -> list[ColourClass]:
     signed = quantity in ("difference", "percent")
     sizes = np.abs(values) if signed else values
     if not (sizes > _NEGLIGIBLE).any():
-        return [ColourClass(None, None, None)]
+        return [ColourClass(None, None, None, "0")]
     top = float(np.quantile(sizes[sizes > max(sizes.max() * 1e-6, _NEGLIGIBLE)], _TOP_QUANTILE))
     if signed:
         steps = _steps_below(top, _CLASSES_EACH_WAY)
         colours = [*_blend(_LOWER, len(steps))[::-1], None, *_blend(_HIGHER, len(steps))]
         return _classes([*(-step for step in reversed(steps)), *steps], colours)
     breaks = _rising_breaks(float(values.min()), top, quantity == "count")
-    return _classes(breaks, [None, *_blend(_COOL if quantity == "flux" else _WARM, len(breaks))])
+    colours = [None, *_blend(_COOL if quantity == "flux" else _WARM, len(breaks))]
+    return _classes(breaks, colours, quantity == "count")
 
 
 def breaks_of(classes: list[ColourClass]) -> list[float]:
@@ -80,7 +74,8 @@ def round_step(most: float) -> float:
 
 def _rising_breaks(lowest: float, top: float, whole: bool) -> list[float]:
     if whole:
-        return [0, *(step for step in _steps_below(top, _CLASSES) if step >= 1)]
+        # Between whole numbers, so that a count is in one class however it is interpolated.
+        return [0.5, *(step + 0.5 for step in _steps_below(top, _CLASSES) if step >= 1)]
     if lowest > top / 5 and top - lowest > 1e-4 * top:
         # A map on top of a background spans too little for a logarithmic scale.
         step = round_step((top - lowest) / 4)
@@ -104,6 +99,23 @@ def _blend(anchors: tuple[str, ...], count: int) -> list[str]:
     return ["#" + bytes(map(round, colour)).hex() for colour in zip(*blended, strict=True)]
 
 
-def _classes(breaks: list[float], colours: list[str | None]) -> list[ColourClass]:
-    edges = pairwise([None, *breaks, None])
-    return [ColourClass(*edge, colour) for edge, colour in zip(edges, colours, strict=True)]
+def _classes(
+    breaks: list[float], colours: list[str | None], whole: bool = False
+) -> list[ColourClass]:
+    label = _count_label if whole else _label
+    return [
+        ColourClass(lower, upper, colour, label(lower, upper))
+        for (lower, upper), colour in zip(pairwise([None, *breaks, None]), colours, strict=True)
+    ]
+
+
+def _label(lower: float | None, upper: float | None) -> str:
+    edges = " to ".join(readable(edge, 6) for edge in (lower, upper) if edge is not None)
+    return f"up to {edges}" if lower is None else f"above {edges}" if upper is None else edges
+
+
+def _count_label(lower: float | None, upper: float | None) -> str:
+    first = 0 if lower is None else math.ceil(lower)
+    if upper is None:
+        return f"{first:,} or more"
+    return " to ".join(dict.fromkeys((f"{first:,}", f"{math.floor(upper):,}")))

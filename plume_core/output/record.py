@@ -65,7 +65,7 @@ def describe_layers(result: Result) -> list[dict[str, Any]]:
                     "times_s": list(result.scenario.model.times) if item.cells.ndim == 3 else [],
                     "peak": peaks.get(name),
                     "opacity": OPACITY,
-                    "classes": [asdict(entry) | {"label": entry.label} for entry in classes],
+                    "classes": [asdict(entry) for entry in classes],
                 }
             )
     return layers

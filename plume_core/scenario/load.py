@@ -27,7 +27,7 @@ from .pollutants import build_pollutants, implied_pollutants
 from .reach import reach_points
 from .rerun import fingerprint
 from .review import review
-from .standards import statistics_for_limits
+from .standards import population, statistics_for_limits
 from .statistics import build_statistics
 
 
@@ -80,6 +80,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
     return replace(
         scenario,
         document=resolved,
+        population=population(keys, scenario.grid),
         fingerprints=fingerprint(scenario.input_files),
         warnings=(*changes, *notes.lines()),
     )
@@ -112,7 +113,8 @@ def _read_features(
     problems.raise_any()
     batches = [batch for batch in batches if batch.records]
     if not any(batch.kind in SOURCE_KINDS for batch in batches):
-        raise InputError("The scenario has no source. Add a [[stack]], [[area]] or [[road]].")
+        advice = "The scenario has no source. Add a [[stack]], [[area]] or [[road]]."
+        raise InputError(" ".join([*notes.lines(), advice]))
     for kind in FEATURES:
         _check_size(kind, [batch for batch in batches if batch.kind == kind])
     return batches
@@ -174,7 +176,7 @@ def _site(keys: Mapping[str, Any], frame: Frame, notes: Problems) -> Site:
 def _model(keys: Mapping[str, Any], frame: Frame) -> Model:
     model = keys.get("model", {})
     return Model(
-        **{key: model[key] for key in ("name", "plume_rise", "leakage") if key in model},
+        **{key: model[key] for key in ("name", "plume_rise", "leakage", "refinement") if key in model},
         trajectory=_shape(keys, "model", "trajectory", "line", frame),
         times=tuple(model.get("times_s", ())),
         parameters=model.get("parameters", {}),

@@ -14,7 +14,7 @@ from ..tables import require_file
 from .frame import Grid
 from .places import Places, read_places
 
-_RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def read_people(
     weights: Sequence[float] | None = None,
 ) -> People:
     """A raster holds people per cell, and a polygon's weight is spread evenly over it."""
-    if isinstance(source, str) and source.lower().endswith(_RASTER_SUFFIXES):
+    if isinstance(source, str) and source.lower().endswith(RASTER_SUFFIXES):
         if column or weights:
             raise InputError(f"{label} is a raster, whose cells are the weights. Give no others.")
         return People(_raster(require_file(source), grid), np.zeros((0, 2)), np.zeros(0))

@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..schema.models import MAIN_SOLVER
 from ..schema.standards import MEAN, limits_for
 from ..schema.words import did_you_mean, find_name, quote
+from .frame import Grid
 from .model import Pollutant
+from .people import RASTER_SUFFIXES, people_on_grid
 from .statistics import is_level
 
 
@@ -28,6 +31,25 @@ def statistics_for_limits(keys: Mapping[str, Any], pollutants: Sequence[Pollutan
     ]
     # An annual limit holds for each year, not for the mean of several.
     return ["mean_year" if name == MEAN and len(files) > 1 else name for name in names]
+
+
+def population(keys: Mapping[str, Any], grid: Grid | None) -> Floats | None:
+    """The people in each cell, if the scenario says where they live."""
+    output = keys.get("output", {})
+    if "population" not in output:
+        return None
+    path, column = output["population"], output.get("population_column")
+    if grid is None:
+        raise InputError("[output] population is counted in cells, so it needs a grid.")
+    if column is None and not path.lower().endswith(RASTER_SUFFIXES):
+        raise InputError("[output] population_column is missing. Name the column of people.")
+    people = people_on_grid(path, grid, column, output.get("population_layer"), keys["crs"])
+    if not people.any():
+        raise InputError(
+            f'[output] population: nobody in "{path}" lives within the grid. Check its CRS, or '
+            "leave it out."
+        )
+    return people
 
 
 def _check_own(limit: Mapping[str, Any], names: Sequence[str]) -> None:

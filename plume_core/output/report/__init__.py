@@ -10,7 +10,7 @@ import jinja2
 from ... import __version__
 from ..result import Result
 from .blocks import Section
-from .findings import substance_section
+from .findings import map_figures, substance_section
 from .inputs import inputs_section
 from .maps import MapFrame
 from .method import method_section
@@ -23,10 +23,13 @@ def write_report(path: Path, result: Result, more: Sequence[Section] = ()) -> No
     """Write the report, with `more` sections after the results."""
     grid = result.scenario.grid
     frame = MapFrame(result.scenario, grid) if grid else None
+    substances = [substance for _, substance in result.folders()]
+    figures = [list(map_figures(result, substance, frame)) for substance in substances]
+    cover, figures[0] = figures[0][:1], figures[0][1:]
     sections = [
-        summary_section(result),
+        summary_section(result, cover),
         *warnings_section(result),
-        *(substance_section(result, substance, frame) for _, substance in result.folders()),
+        *(substance_section(result, *pair) for pair in zip(substances, figures, strict=True)),
         *more,
         inputs_section(result),
         method_section(result),

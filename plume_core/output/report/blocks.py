@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ..substance import Map
 from ..text import readable
 
 BLANK = "–"
@@ -64,17 +65,22 @@ def number(value: float | None, digits: int = 3) -> str:
     return BLANK if value is None or value != value else readable(value, digits)
 
 
+def value_of(item: Map, value: float) -> str:
+    """Counts are exact, since limits allow an exact number."""
+    return number(round(value, 1), 7) if item.quantity == "count" else number(value)
+
+
+def amount(value: float | None, unit: str, digits: int = 3) -> str:
+    """A number and its unit, which no line break parts."""
+    return f"{number(value, digits)}\N{NO-BREAK SPACE}{unit}"
+
+
 def coordinate(value: float) -> str:
     return f"{value:.0f}"
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def sentence_case(text: str) -> str:
-    """For use inside a sentence: "Mean concentration" loses its capital, "NO2" does not."""
-    return text[:1].lower() + text[1:] if text[1:2].islower() else text
 
 
 def distance(metres: float) -> str:

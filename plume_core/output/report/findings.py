@@ -1,17 +1,17 @@
 """One pollutant's section: maps, peaks, limits, receptors, budget and belts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...schema.standards import STANDARDS
 from ..frames import belt_table, share_table
 from ..limits import Verdict
-from ..peaks import receptor_points
+from ..peaks import receptor_points, receptors_outside_fence
 from ..result import Result
 from ..substance import Substance
 from ..units import SECONDS_PER_YEAR, rate_unit
-from .blocks import BLANK, Alert, Block, Paragraph, Section, Table, coordinate, number
+from .blocks import BLANK, Alert, Block, Paragraph, Section, Table, coordinate, number, value_of
 from .maps import MapFrame
 from .summary import whereabouts
 
@@ -33,13 +33,11 @@ _FATES = {
 }
 
 
-def substance_section(result: Result, substance: Substance, frame: MapFrame | None) -> Section:
-    figures = list(_figures(result, substance, frame)) if frame else []
+def substance_section(result: Result, substance: Substance, figures: Sequence[Block]) -> Section:
     blocks = [
-        *figures[:1],
         *_peaks(result, substance),
         *_limits(result, substance),
-        *figures[1:],
+        *figures,
         *_receptors(result, substance),
         *_shares(result, substance),
         *_belts(result, substance),
@@ -48,7 +46,9 @@ def substance_section(result: Result, substance: Substance, frame: MapFrame | No
     return Section(f"Results for {substance.name}", blocks)
 
 
-def _figures(result: Result, substance: Substance, frame: MapFrame) -> Iterator[Block]:
+def map_figures(result: Result, substance: Substance, frame: MapFrame | None) -> Iterator[Block]:
+    if frame is None:
+        return
     peaks = result.peaks_of(substance)
     for name, item in substance.maps.items():
         is_part = name == "dry_deposition" and "deposition" in substance.maps
@@ -73,7 +73,7 @@ def _peaks(result: Result, substance: Substance) -> Iterator[Block]:
         item = substance.maps[name]
         place = [coordinate(peak["x"]), coordinate(peak["y"]), whereabouts(result.scenario, peak)]
         place[-1] += ", on the grid's edge" * peak["on_edge"]
-        value = [item.description, number(peak["value"]), item.unit.label]
+        value = [item.description, value_of(item, peak["value"]), item.unit.label]
         rows.append([*value, *(place if peak["value"] else [BLANK] * 3)])
     if rows:
         fenced = " outside the fence" if result.scenario.site.boundary is not None else ""
@@ -160,9 +160,12 @@ def _receptors(result: Result, substance: Substance) -> Iterator[Block]:
             continue
         limits = [entry.limit for entry in result.judge(substance) if entry.map == name]
         most = min(limits, default=np.inf) - substance.background
-        cells = [Alert(number(v)) if v > most else number(v) for v in item.receptors[shown]]
+        cells = [(Alert if v > most else str)(value_of(item, v)) for v in item.receptors[shown]]
         columns.append((f"{item.description}\n{item.unit.label}", cells))
-    names = [scenario.receptors[index].name for index in shown]
+    outside = receptors_outside_fence(scenario)
+    names = [
+        scenario.receptors[i].name + ("" if outside[i] else " (inside the fence)") for i in shown
+    ]
     notes = []
     if len(shown) < len(scenario.receptors):
         notes.append(f"The {len(shown)} highest of {len(places):,}; receptors.csv has them all.")
@@ -189,7 +192,7 @@ def _shares(result: Result, substance: Substance) -> Iterator[Block]:
         own = table.iloc[index * each : (index + 1) * each].query("share_percent >= 0.5")
         largest = [own[own.kind == kind].nlargest(_MOST_SHARES, "share_percent") for kind in kinds]
         texts = [
-            "; ".join(map("{} {:.0f}\xa0%".format, part["name"], part.share_percent))
+            "; ".join(map("{} ({:.0f}\xa0%)".format, part["name"], part.share_percent))
             for part in largest
         ]
         rows.append([scenario.receptors[index].name, *(text or BLANK for text in texts)])

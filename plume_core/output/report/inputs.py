@@ -23,7 +23,7 @@ from .blocks import (
     distance,
     number,
 )
-from .rose import wind_rose
+from .rose import rose_figure
 
 _MOST_ROWS = 100
 _YEARS = {"worst": "the worst year", "mean": "the mean of the years", "pooled": "all as one period"}
@@ -40,8 +40,8 @@ def inputs_section(result: Result) -> Section:
             Facts(list(_site(result))),
             Heading("Weather"),
             Facts(list(_weather(result))),
-            wind_rose(result.weather),
-            *([Bullets(result.weather.assumptions)] if result.weather.assumptions else []),
+            rose_figure(result.weather),
+            *_assumptions(result),
             Heading("Sources"),
             *_sources(scenario),
             *_belts(scenario),
@@ -104,7 +104,9 @@ def _weather(result: Result) -> Iterator[tuple[str, str]]:
         yield "Mean wind speed", speed
     classes = pasquill_class(air.inverse_obukhov, air.roughness)
     shares = dict(zip("ABCDEF", np.bincount(classes, hours.weight, 6), strict=True))
-    mix = ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items() if share)
+    mix = ", ".join(
+        f"{name} {100 * share:.0f} %" for name, share in shares.items() if share >= 0.005
+    )
     given = result.scenario.weather.get("stability") if hours.used == 1 else None
     yield "Stability class", given or (mix if hours.used > 1 else mix[0])
     yield "Mixing height", f"{_span(air.mixing_height)} m"
@@ -115,6 +117,12 @@ def _weather(result: Result) -> Iterator[tuple[str, str]]:
         yield "Rain in the hours used", f"{number(air.rain.sum() * 3.6e6)} mm"
     elif air.rain.any():
         yield "Rain", f"{_span(air.rain * 3.6e6)} mm/h"
+
+
+def _assumptions(result: Result) -> Iterator[Block]:
+    if result.weather.assumptions:
+        yield Heading("Assumed about the weather")
+        yield Bullets(result.weather.assumptions)
 
 
 def _span(values: np.ndarray) -> str:

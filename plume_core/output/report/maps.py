@@ -17,10 +17,9 @@ from ...scenario.model import Receptor, Scenario, Stack
 from ..contours import contour_lines
 from ..ramps import ColourClass, breaks_of, colour_classes, round_step
 from ..substance import Map
-from ..text import readable
-from .blocks import Block, distance
+from .blocks import Block, distance, value_of
 
-_WIDTH, _HEIGHT = 500, 400  # the most that a map may take, in SVG units
+_WIDTH, _HEIGHT = 500, 380  # the most that a map may take, in SVG units
 _PIXELS_PER_UNIT = 2.5  # about 250 to the inch on paper
 _MOST_LABELS = 20
 _MOST_MARKERS = 2000
@@ -75,7 +74,7 @@ class MapFrame:
         marker = None
         if peak and peak["value"]:
             x, y = self._place(self.grid.frame.to_local((peak["x"], peak["y"])))
-            marker = Marker(x, y, readable(peak["value"]))
+            marker = Marker(x, y, value_of(item, peak["value"]))
         return MapFigure(
             caption,
             item.unit.label,

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from ...weather.hours import Hours
+from ...weather.summary import SPEED_EDGES, wind_rose
 from ..ramps import round_step
 from .blocks import Block
 
-_SECTORS = 16
-_SPEED_EDGES = (2, 4, 6, 9)  # [m/s]
-_LABELS = ("below 2", "2 to 4", "4 to 6", "6 to 9", "9 or more")
+_LABELS = (
+    *(f"{low} to {high}" for low, high in pairwise(SPEED_EDGES)),
+    f"{SPEED_EDGES[-1]} or more",
+)
 _COLOURS = ("#b7e2b1", "#6fc5b9", "#35a0c0", "#2460a8", "#101c58")
 _RADIUS = 110
 
@@ -27,23 +30,17 @@ class RoseFigure(Block):
     legend: Sequence[tuple[str, str]]  # colour and label
 
 
-def wind_rose(hours: Hours) -> RoseFigure:
+def rose_figure(hours: Hours) -> RoseFigure:
     bearing = np.degrees(hours.air.wind_from)
-    width = 360 / _SECTORS
     # A steady wind is drawn in its own direction, not its sector's.
     offset = float(bearing[0]) if hours.used == 1 else 0.0
-    if hours.calendar is not None and np.allclose(bearing, np.round(bearing, -1), atol=1e-3):
-        # Airports report tens of degrees, which sixteen sectors would share out unevenly.
-        width = 30
-    sectors = round(360 / width)
-    percent = np.zeros((sectors, len(_LABELS)))
-    sector = np.floor((bearing - offset) / width + 0.5).astype(int) % sectors
-    np.add.at(
-        percent, (sector, np.digitize(hours.air.wind_speed, _SPEED_EDGES)), 100 * hours.weight
+    percent = 100 * np.array(
+        wind_rose(bearing - offset, hours.air.wind_speed, hours.weight)["shares"]
     )
+    width = 360 / len(percent)
     reach = percent.cumsum(axis=1)
     step = round_step(reach.max() / 2)
-    rings = step * np.arange(1, math.ceil(reach.max() / step - 1e-9) + 1)
+    rings = step * np.arange(1, math.ceil(reach.max() / step - 1e-3) + 1)
     scale = _RADIUS / rings[-1]
     return RoseFigure(
         "Wind rose of the hours used. Each petal points to where the wind blows from.",

@@ -1,7 +1,7 @@
 """The first page: what was found, and what to beware of."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import shapely
@@ -12,13 +12,23 @@ from ..limits import Verdict
 from ..peaks import receptors_outside_fence
 from ..result import Result
 from ..substance import Substance
-from .blocks import Bullets, Paragraph, Section, compass_point, counted, distance, number
+from .blocks import (
+    Block,
+    Bullets,
+    Paragraph,
+    Section,
+    amount,
+    compass_point,
+    counted,
+    distance,
+    number,
+)
 from .inputs import weather_in_words
 
 _MOST_WARNINGS = 60
 
 
-def summary_section(result: Result) -> Section:
+def summary_section(result: Result, figures: Sequence[Block]) -> Section:
     scenario = result.scenario
     kinds = {"stack": scenario.stacks, "area source": scenario.areas, "road": scenario.roads}
     sources = _joined([counted(len(items), kind) for kind, items in kinds.items() if items])
@@ -28,7 +38,10 @@ def summary_section(result: Result) -> Section:
         f"{sources}{belts}, under {weather_in_words(result)}."
     )
     findings = [text for _, item in result.folders() if (text := _highest(result, item))]
-    return Section("Summary", [Paragraph(opening), Bullets([*findings, *_compliance(result)])])
+    findings += [text for item in result.substances if (text := _belt_effect(result, item))]
+    return Section(
+        "Summary", [Paragraph(opening), Bullets([*findings, *_compliance(result)]), *figures]
+    )
 
 
 def warnings_section(result: Result) -> list[Section]:
@@ -76,17 +89,35 @@ def _highest(result: Result, substance: Substance) -> str | None:
     sentences = []
     if peak := result.peaks_of(substance).get("concentration"):
         place = f", {whereabouts(scenario, peak)}" if peak["value"] else ""
-        sentences.append(f"The highest {kind}{fenced} is {number(peak['value'])} {unit}{place}.")
+        sentences.append(f"The highest {kind}{fenced} is {amount(peak['value'], unit)}{place}.")
     outside = receptors_outside_fence(scenario).nonzero()[0]
     if mean.receptors is not None and len(outside):
         index = outside[mean.receptors[outside].argmax()]
         sentences.append(
             f"The receptor{fenced} with the highest {kind} is {scenario.receptors[index].name}, "
-            f"at {number(mean.receptors[index])} {unit}."
+            f"at {amount(mean.receptors[index], unit)}."
         )
     if sentences and substance.background:
-        sentences.append(f"A background of {number(substance.background)} {unit} comes on top.")
+        sentences.append(f"A background of {amount(substance.background, unit)} comes on top.")
     return f"{substance.name}: {' '.join(sentences)}" if sentences else None
+
+
+def _belt_effect(result: Result, substance: Substance) -> str | None:
+    effect, mean = substance.maps.get("belt_effect"), substance.maps.get("concentration")
+    if not effect or effect.receptors is None or not effect.receptors.any():
+        return None
+    if not mean or mean.receptors is None:
+        return None
+    index = int(abs(effect.receptors).argmax())
+    change = effect.receptors[index]
+    before = mean.receptors[index] - change + substance.background
+    share = f", or {amount(100 * abs(change) / before, '%', 2)}" if before > 0 else ""
+    total = " of the total with background" if share and substance.background else ""
+    return (
+        f"The new green belts change {substance.name} most at "
+        f"{result.scenario.receptors[index].name}, where it {'falls' if change < 0 else 'rises'} "
+        f"by {amount(abs(change), effect.unit.label, 2)}{share}{total}."
+    )
 
 
 def _compliance(result: Result) -> list[str]:
@@ -117,8 +148,8 @@ def _exceedance(item: Verdict) -> str:
     if item.receptors:
         places.append(f"at {counted(item.receptors, 'receptor')}")
     return (
-        f"{item.pollutant} exceeds {number(item.limit, 6)} {item.unit} ({item.name}) "
-        f"{_joined(places)}, and reaches {number(item.highest)} {item.unit}."
+        f"{item.pollutant} exceeds {amount(item.limit, item.unit, 6)} ({item.name}) "
+        f"{_joined(places)}, and reaches {amount(item.highest, item.unit)}."
     )
 
 
