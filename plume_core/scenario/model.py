@@ -116,6 +116,7 @@ class Model:
     name: str = "boundary-layer"
     plume_rise: str = "briggs"
     leakage: str | None = None
+    refinement: int = 1
     trajectory: BaseGeometry | None = None
     times: tuple[float, ...] = ()
     parameters: Mapping[str, Any] = field(default_factory=dict)

@@ -249,6 +249,15 @@ MODEL = Table(
             choices=("long-range",),
             help="Take the loss through the top of the boundary layer from the long-range model.",
         ),
+        Field(
+            "refinement",
+            "Refinement",
+            "integer",
+            minimum=1,
+            maximum=4,
+            default=1,
+            help="Multiplies the boundary-layer solver's resolution, to check convergence. Slow.",
+        ),
         Field("trajectory", "Trajectory", "geometry", help="The line that the air follows."),
         Field("times_s", "Times", "numbers", "s", minimum=0, help="One raster band for each."),
         Field(

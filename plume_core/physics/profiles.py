@@ -1,0 +1,89 @@
+"""Wind and turbulence against height. SI units; `z` broadcasts as (..., hours)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from .air import GRAVITY, VON_KARMAN, Air
+from .surface_layer import psi_momentum
+
+# Neutral ratio of the diffusivities of momentum and of a scalar (Businger et al. 1971).
+SCHMIDT_NUMBER = 0.74
+LEAST_SIGMA_V = 0.2  # [m/s] (Cimorelli et al. 2005)
+LEAST_LAPSE = 0.002  # of potential temperature in stable air [K/m] (Cimorelli et al. 2005)
+
+
+def wind_speed(air: Air, z: ArrayLike) -> Floats:
+    """The similarity profile through the measured wind, constant above the mixing height.
+
+    Heights count from the roughness length, so the wind is 0 at z = 0.
+    """
+    top = np.maximum(air.mixing_height, air.wind_height)
+    return air.wind_speed * _shape(air, np.minimum(z, top)) / _shape(air, air.wind_height)
+
+
+def _shape(air: Air, z: Floats) -> Floats:
+    ground = psi_momentum(air.roughness * air.inverse_obukhov)
+    aloft = psi_momentum((z + air.roughness) * air.inverse_obukhov)
+    return np.log1p(z / air.roughness) - aloft + ground
+
+
+def diffusivity(air: Air, z: ArrayLike) -> Floats:
+    """Vertical eddy diffusivity [m²/s].
+
+    Businger's surface-layer form, tapered to the lid as in Troen and Mahrt (1986), where
+    it gives way to the weak mixing of the air above.
+    """
+    height = np.asarray(z) + air.roughness
+    zeta = height * air.inverse_obukhov
+    gradient = np.where(
+        zeta < 0, SCHMIDT_NUMBER / np.sqrt(1 + 9 * np.abs(zeta)), SCHMIDT_NUMBER + 4.7 * zeta
+    )
+    depth = np.minimum(z / air.mixing_height, 1)
+    surface = VON_KARMAN * air.friction_velocity * height / gradient
+    return surface * (1 - depth) ** 2 + _diffusivity_aloft(air) * depth
+
+
+def _diffusivity_aloft(air: Air) -> Floats:
+    """σw times the length 0.27 σw/N of stably stratified eddies (Venkatram et al. 1984)."""
+    return 0.27 * _residual_sigma_w(air) ** 2 / buoyancy_frequency(air, air.mixing_height)
+
+
+def _residual_sigma_w(air: Air) -> Floats:
+    return 0.02 * wind_speed(air, air.mixing_height)
+
+
+def sigma_w(air: Air, z: ArrayLike) -> Floats:
+    """Spread of the vertical wind: shear, convection and residual (Cimorelli et al. 2005)."""
+    depth = np.minimum(z / air.mixing_height, 1)
+    shear = 1.3 * air.friction_velocity * np.sqrt(1 - depth) + _residual_sigma_w(air) * depth
+    convective = np.minimum(1.6 * np.cbrt(depth) ** 2, 0.35) * air.convective_velocity**2
+    return np.sqrt(shear**2 + convective)
+
+
+def skewness_w(air: Air, z: ArrayLike) -> Floats:
+    """Skewness of the vertical wind, from a third moment of 0.125 w*³ (Weil et al. 1997)."""
+    third_moment = np.minimum(1.25 * (z / air.mixing_height), 0.125) * air.convective_velocity**3
+    return third_moment / sigma_w(air, z) ** 3
+
+
+def sigma_v(air: Air, z: ArrayLike) -> Floats:
+    """Spread of the crosswind: shear and convection (Cimorelli et al. 2005)."""
+    depth = np.minimum(z / air.mixing_height, 1)
+    surface = 3.6 * air.friction_velocity**2
+    shear = surface + (np.minimum(surface, 0.25) - surface) * depth
+    return np.maximum(np.sqrt(shear + 0.35 * air.convective_velocity**2), LEAST_SIGMA_V)
+
+
+def buoyancy_frequency(air: Air, z: ArrayLike) -> Floats:
+    """N [1/s] at a height in stable air, or above the lid of a convective layer.
+
+    Similarity holds to 100 m, and the gradient fades above (Cimorelli et al. 2005).
+    """
+    stability = np.maximum(air.inverse_obukhov, 0)
+    scale = air.friction_velocity**2 * air.temperature * stability / (VON_KARMAN * GRAVITY)
+    low = np.clip(z, 2, 100)
+    fade = np.exp(-np.maximum(z - low, 0) / (0.44 * np.maximum(air.mixing_height, 100)))
+    stable = np.maximum(scale / (VON_KARMAN * low) * (1 + 5 * low * stability) * fade, LEAST_LAPSE)
+    lapse = np.where(air.inverse_obukhov < 0, np.maximum(air.lapse_above, LEAST_LAPSE), stable)
+    return np.sqrt(GRAVITY / air.temperature * lapse)

@@ -1,0 +1,148 @@
+"""The vertical column of air, and the march of its adjoint along the wind.
+
+    U ∂C/∂x = ∂/∂z (K ∂C/∂z + W C) - λ C
+
+Finite volumes round levels that include the ground and the lid; second order in height and in
+distance. Arrays are (levels, hours).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..arrays import Floats
+from .mesh import thickness
+
+Profile = Callable[[Floats], Floats]
+
+_GAUSS = (0.5 - 0.5 / np.sqrt(3), 0.5 + 0.5 / np.sqrt(3))
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """What the weather alone decides."""
+
+    heights: Floats
+    lid: int  # the level at the mixing height
+    depth: Floats  # [m] of each level's volume
+    capacity: Floats  # the wind integrated over that depth [m²/s]
+    conductance: Floats  # [m/s] between each level and the next
+
+    @classmethod
+    def of(cls, heights: Floats, lid: int, wind: Profile, diffusivity: Profile) -> "Mixing":
+        gaps = np.diff(heights, axis=0)
+        inside = [heights[:-1] + share * gaps for share in _GAUSS]
+        conductance = 2 / (gaps * sum(1 / np.maximum(diffusivity(z), 1e-12) for z in inside))
+        capacity = np.zeros_like(heights)
+        capacity[:-1] += wind(heights[:-1] + gaps / 4) * gaps / 2
+        upper_halves = wind(heights[1:] - gaps / 4) * gaps / 2
+        depth = thickness(heights)
+        if lid < len(gaps):  # the volume at the lid ends there
+            depth[lid] -= gaps[lid] / 2
+            capacity[lid] = 0
+        capacity[1:] += upper_halves
+        return cls(heights, lid, depth, capacity, conductance)
+
+    def at_height(self, height: float | Floats) -> Floats:
+        """Weights that interpolate the levels linearly to a height."""
+        upper_part = np.clip((height - self.heights[:-1]) / np.diff(self.heights, axis=0), 0, 1)
+        return -np.diff(upper_part, axis=0, prepend=1, append=0)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Velocities [m/s] at which one species passes between the levels and leaves them."""
+
+    capacity: Floats
+    upward: Floats  # to the level above
+    downward: Floats  # to the level below
+    loss: Floats
+
+    @classmethod
+    def of(
+        cls,
+        mixing: Mixing,
+        *,
+        deposition: Floats | float = 0.0,
+        settling: Floats | float = 0.0,
+        decay: Floats | float = 0.0,
+        leakage: Floats | float = 0.0,
+    ) -> "Column":
+        """`deposition` leaves out settling; `decay` [1/s] is every loss within the air."""
+        # Exponential fitting keeps the exchange positive however heavy the particles.
+        peclet = np.clip(settling / mixing.conductance, 1e-9, 60)
+        upward, downward = np.zeros((2, *mixing.heights.shape))
+        upward[:-1] = mixing.conductance * peclet / np.expm1(peclet)
+        downward[1:] = upward[:-1] + settling
+        # The layer entrains the air above it, but loses its own only by leakage.
+        upward[mixing.lid] = 0
+        loss = decay * mixing.depth
+        loss[0] += deposition + settling
+        loss[mixing.lid] += leakage
+        return cls(mixing.capacity, upward, downward, loss)
+
+
+def march(
+    column: Column,
+    distances: Floats,
+    readings: Floats,
+    feed: Floats | None = None,
+    dtype: DTypeLike = np.float32,
+) -> Floats:
+    """What each reading shows at each distance after a unit release at each level.
+
+    A reading (levels, readings, hours) is a weighted sum of the crosswind-integrated
+    concentrations. The result is (distances, levels, readings, hours). `feed`, of that shape,
+    is what a unit of concentration at a level adds per metre to a reading of another species.
+    """
+    steps = np.diff(distances)
+    # Variable-step BDF2, started with one backward Euler step.
+    ratio = np.concatenate([[0], steps[1:] / steps[:-1]])
+    spans = (steps * (1 + ratio) / (1 + 2 * ratio)).astype(dtype)
+    memory = (ratio**2 / (1 + 2 * ratio)).astype(dtype)
+    scale, from_below, from_above = _factorise(column, spans)
+
+    capacity = column.capacity[:, None].astype(dtype)
+    response = np.empty((len(distances), *readings.shape), dtype)
+    response[0] = readings / capacity
+    carried = np.empty(readings.shape[1:], dtype)
+    for step, state in enumerate(response[1:]):
+        np.subtract(response[step], response[max(step - 1, 0)], out=state)
+        state *= memory[step]
+        state += response[step]
+        if feed is not None:
+            state += spans[step] * feed[step + 1] / capacity
+        state *= scale[:, step, None]
+        levels = list(state)
+        for level, below, factor in zip(levels[1:], levels, from_below[1:, step], strict=False):
+            level += np.multiply(below, factor, out=carried)
+        levels.reverse()
+        for level, above, factor in zip(levels[1:], levels, from_above[-2::-1, step], strict=False):
+            level += np.multiply(above, factor, out=carried)
+    return response
+
+
+def _factorise(column: Column, spans: Floats) -> tuple[Floats, Floats, Floats]:
+    """The Thomas algorithm's factors (levels, steps, hours) for every step at once.
+
+    Each pivot is built as a sum of positive terms, so single precision loses no mass even where
+    the exchange between levels dwarfs everything else.
+    """
+    upward, downward, loss = (
+        (velocity / column.capacity).astype(spans.dtype)
+        for velocity in (column.upward, column.downward, column.loss)
+    )
+    span = spans[:, None]
+    factors = np.empty((3, len(loss), len(spans), loss.shape[1]), spans.dtype)
+    scale, from_below, from_above = factors
+    kept = np.zeros_like(scale[0])
+    for level in range(len(loss)):
+        up, down = span * upward[level], span * downward[level]
+        excess = 1 + span * loss[level] + down * kept
+        np.reciprocal(excess + up, out=scale[level])
+        np.multiply(down, scale[level], out=from_below[level])
+        np.multiply(up, scale[level], out=from_above[level])
+        kept = excess * scale[level]
+    return scale, from_below, from_above

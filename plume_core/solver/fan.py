@@ -1,0 +1,185 @@
+"""Each hour's footprint, turned to its wind and spread over the bearings.
+
+At distance r and bearing θ an hour gives A(r)·[(1 - m)·Gauss(θ - wind) + m/2π]/r. The Gaussian
+core touches few bearings, so hours are sorted and each sector sees only runs of them.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Bools, Floats, Ints
+from ..physics import profiles
+from ..physics.air import Air
+from .footprint import Footprint
+from .mesh import Mesh
+
+SECTORS = 24
+_WIDTH_CLASSES = 3
+_HOURS_PER_BLOCK = 16
+_CORE_WIDTHS = 4.5  # the Gaussian is followed this far, where it is 4e-5 of its peak
+_FAINT = 1e-4  # of the hour's strongest ring: fainter rings do not widen its reach
+_NOTHING = 1e-12  # amplitudes and exponents are cut off before they become slow denormals
+_LEAST_EXPONENT = -20
+
+
+def hour_order(air: Air) -> Ints:
+    """An order of the hours in which neighbours have plumes of like width and direction."""
+    gustiness = profiles.sigma_v(air, 10.0) / profiles.wind_speed(air, 10.0)
+    rank = np.argsort(np.argsort(gustiness, kind="stable"))
+    return np.lexsort((air.wind_from % math.tau, rank * _WIDTH_CLASSES // len(air)))
+
+
+@dataclass(frozen=True)
+class Patch:
+    """The weights with which some targets take up a rectangle of one sector's nodes."""
+
+    sector: int
+    bearings: slice
+    rings: slice
+    targets: Ints | slice
+    weights: Floats | sparse.sparray  # (targets, bearings * rings)
+
+
+class Fan:
+    """The lateral spread of one footprint."""
+
+    def __init__(self, footprint: Footprint, wind_from: Floats, mesh: Mesh) -> None:
+        self._mesh = mesh
+        self._heading = (wind_from + math.pi) % math.tau
+        self._width = footprint.width
+        # Interpolating between bearings widens the core again by this variance.
+        variance = footprint.width**2 - np.float32(mesh.bearing_step**2 / 6)
+        self._curvature = -0.5 / variance
+        self._core = (1 - footprint.meander) / np.sqrt(np.float32(math.tau) * variance)
+        self._even = footprint.meander / np.float32(math.tau)
+
+    def totals(self, amplitudes: Floats, inside: Floats) -> tuple[Floats, Floats]:
+        """Sum amplitudes (quantities, rings, hours) over the hours, into (quantities, nodes).
+
+        Also average `inside` (bearings, rings) over each hour's plume, into (rings, hours).
+        """
+        mesh = self._mesh
+        least = inside.min(axis=0)
+        varying = (inside - least).T.astype(np.float32) * np.float32(mesh.bearing_step)
+        crossed = varying.any(axis=1)
+        matters = _bright(amplitudes).any(axis=0) | crossed[:, None]
+        rings = _span(amplitudes.any(axis=(0, 2)) | crossed)
+        edge = _span(crossed[rings])
+        cores = np.ascontiguousarray(np.moveaxis(_flush(amplitudes) * self._core, 0, -1)[rings])
+
+        totals = np.zeros((mesh.rings, mesh.bearings, len(amplitudes)))
+        within = np.zeros_like(self._core)
+        for sector, runs in enumerate(self._runs(matters)):
+            bearings = sector_bearings(sector, mesh)
+            for hours in runs:
+                gaussian = self._gaussian(sector, bearings, rings, hours).transpose(1, 0, 2)
+                totals[rings, bearings] += gaussian @ cores[:, hours]
+                seen = varying[rings][edge, None, bearings] @ gaussian[edge]
+                within[rings][edge, hours] += seen[:, 0]
+        totals += np.einsum("qkh,kh->kq", amplitudes, self._even, dtype=float)[:, None]
+        within = least[:, None] + within * self._core + varying.sum(axis=1)[:, None] * self._even
+        return totals.T.reshape(len(amplitudes), -1), within
+
+    def even_part(self, amplitude: Floats) -> Floats:
+        """What meander puts on every bearing (rings, hours)."""
+        return _flush(amplitude) * self._even
+
+    def core_adder(self, amplitude: Floats) -> Callable[[Floats, Iterable[Patch]], None]:
+        """A function that adds each hour's Gaussian core to values (targets, hours)."""
+        cores = _flush(amplitude) * self._core
+        runs = self._runs(_bright(amplitude))
+        lit = cores.any(axis=1)
+
+        def add(values: Floats, patches: Iterable[Patch]) -> None:
+            for patch in patches:
+                for hours in runs[patch.sector] if lit[patch.rings].any() else ():
+                    nodes = self._gaussian(patch.sector, patch.bearings, patch.rings, hours)
+                    nodes *= cores[patch.rings, hours]
+                    added = patch.weights @ nodes.reshape(-1, nodes.shape[2])
+                    values[patch.targets, hours] += added
+
+        return add
+
+    def _gaussian(self, sector: int, bearings: slice, rings: slice, hours: slice) -> Floats:
+        """The unscaled core (bearings, rings, hours)."""
+        centre = (sector + 0.5) * math.tau / SECTORS
+        bearing = np.arange(bearings.start, bearings.stop) * self._mesh.bearing_step - centre
+        offset = (bearing[:, None] - _wrap(self._heading[hours] - centre)).astype(np.float32)
+        exponent = (offset * offset)[:, None] * self._curvature[rings, hours]
+        return np.exp(np.maximum(exponent, _LEAST_EXPONENT, out=exponent), out=exponent)
+
+    def _runs(self, matters: Bools) -> list[list[slice]]:
+        """For each sector, the runs of hours whose core reaches it on a ring that matters."""
+        reach = _CORE_WIDTHS * (self._width * matters).max(axis=0) + math.pi / SECTORS
+        centres = (np.arange(SECTORS)[:, None] + 0.5) * math.tau / SECTORS
+        touched = np.abs(_wrap(self._heading - centres)) <= reach
+        starts = np.arange(0, len(reach), _HOURS_PER_BLOCK)
+        blocks = np.logical_or.reduceat(touched, starts, axis=1)
+        changes = np.diff(blocks, axis=1, prepend=False, append=False)
+        return [
+            [slice(*ends) for ends in (np.flatnonzero(row) * _HOURS_PER_BLOCK).reshape(-1, 2)]
+            for row in changes
+        ]
+
+
+def sector_bearings(sector: int, mesh: Mesh) -> slice:
+    count = mesh.bearings // SECTORS
+    return slice(sector * count, (sector + 1) * count)
+
+
+def sparse_patches(weights: sparse.sparray, mesh: Mesh) -> Iterator[Patch]:
+    """Cut weights (targets, nodes) into sectors."""
+    by_node = sparse.csc_array(weights)
+    by_node.sum_duplicates()
+    counts = np.diff(by_node.indptr).reshape(mesh.bearings, mesh.rings)
+    for sector, bearings, rings in _rectangles(counts > 0, mesh):
+        entries = slice(*by_node.indptr[[bearings.start * mesh.rings, bearings.stop * mesh.rings]])
+        present = np.zeros(weights.shape[0], bool)
+        present[by_node.indices[entries]] = True
+        targets = np.flatnonzero(present)
+        rows = (np.cumsum(present, dtype=np.int32) - 1)[by_node.indices[entries]]
+        pointers = np.concatenate([[0], np.cumsum(counts[bearings, rings])]).astype(np.int32)
+        block = sparse.csc_array(
+            (by_node.data[entries], rows, pointers), shape=(len(targets), len(pointers) - 1)
+        )
+        yield Patch(sector, bearings, rings, targets, block.tocsr())
+
+
+def dense_patches(weights: Floats, used: Bools, targets: Ints, mesh: Mesh) -> Iterator[Patch]:
+    """Cut weights (nodes, targets), which are zero but on the `used` nodes, into sectors."""
+    table = weights.reshape(mesh.bearings, mesh.rings, -1)
+    for sector, bearings, rings in _rectangles(used.reshape(table.shape[:2]), mesh):
+        block = table[bearings, rings].reshape(-1, len(targets))
+        reached = np.flatnonzero(block.any(axis=0))
+        yield Patch(sector, bearings, rings, targets[reached], block[:, reached].T)
+
+
+def _rectangles(used: Bools, mesh: Mesh) -> Iterator[tuple[int, slice, slice]]:
+    for sector in range(SECTORS):
+        bearings = sector_bearings(sector, mesh)
+        if used[bearings].any():
+            own = _span(used[bearings].any(axis=1))
+            own = slice(bearings.start + own.start, bearings.start + own.stop)
+            yield sector, own, _span(used[own].any(axis=0))
+
+
+def _span(mask: Bools) -> slice:
+    """From the first true entry to the last."""
+    found = np.flatnonzero(mask)
+    return slice(found[0], found[-1] + 1) if found.size else slice(0, 0)
+
+
+def _bright(amplitude: Floats) -> Bools:
+    return amplitude > _FAINT * amplitude.max(axis=-2, keepdims=True)
+
+
+def _flush(amplitude: Floats) -> Floats:
+    return amplitude * (amplitude > _NOTHING * amplitude.max(axis=(-2, -1), keepdims=True))
+
+
+def _wrap(angle: Floats) -> Floats:
+    return (angle + math.pi) % math.tau - math.pi

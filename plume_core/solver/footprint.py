@@ -1,0 +1,155 @@
+"""What a unit emission does in each hour, as tables over distance.
+
+The column gives the plume's shape, in reduced time. Its mass is depleted here, along the true
+distance, so that every loss follows the true travel time and the budget closes.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..physics import lateral, profiles
+from ..physics.air import Air
+from ..physics.removal import Removal
+from .column import Mixing
+from .mesh import Mesh
+from .release import Outlet, Release
+from .response import Response, Shape
+
+LOSSES = ("dry", "wet", "transformed", "escaped_aloft")
+
+_WIDEST = 1.0  # [rad]; a wider core would wrap round the source
+_NARROWEST = 0.015  # [rad]; a narrower one would fall between the bearings
+_STEEPEST_LOSS = 1.5  # per step; beyond 2 the trapezoid rule would leave a negative mass
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Crosswind integrals (rings, hours) of one species, per unit emission of the primary."""
+
+    concentration: Floats  # [s/m²]; (heights, rings, hours)
+    airborne: Floats  # share of the emission
+    losses: Floats  # shares of the emission per metre; (LOSSES, rings, hours)
+    width: Floats  # of the Gaussian core [rad]
+    meander: Floats  # share that is spread evenly round the source
+
+    def __getitem__(self, hours: slice) -> Self:
+        return type(self)(*(table[..., hours] for table in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Physics:
+    """A pollutant in some hours of weather."""
+
+    air: Air
+    removals: Sequence[Removal]  # one for each size fraction
+    secondary: Sequence[Removal] = ()
+    mass_ratio: float = 1.0
+    averaging_time: float = lateral.HOUR
+
+    def __getitem__(self, hours: Ints | slice) -> Self:
+        return replace(
+            self,
+            air=self.air[hours],
+            removals=[removal[hours] for removal in self.removals],
+            secondary=[removal[hours] for removal in self.secondary],
+        )
+
+
+def mixing_of(air: Air, mesh: Mesh) -> Mixing:
+    return Mixing.of(
+        mesh.heights(air.mixing_height),
+        mesh.levels_below_lid - 1,
+        partial(profiles.wind_speed, air),
+        partial(profiles.diffusivity, air),
+    )
+
+
+def footprints(
+    physics: Physics, mesh: Mesh, outlets: Sequence[Outlet], heights: Sequence[float]
+) -> Iterator[list[Footprint]]:
+    """For each outlet in turn, the primary's footprint and then any secondary's."""
+    respond = partial(Response, mixing_of(physics.air, mesh), mesh, heights)
+    fractions = [(removal, respond(removal)) for removal in physics.removals]
+    products = [
+        (product, respond(product), [respond(product, removal) for removal in physics.removals])
+        for product in physics.secondary
+    ]
+    for outlet in outlets:
+        release = Release.of(outlet, physics.air, mesh)
+        shapes = [response.shape(release) for _, response in fractions]
+        primary = [
+            _deplete(shape, removal, mesh, emitted=removal.mass_fraction)
+            for shape, removal in zip(shapes, physics.removals, strict=True)
+        ]
+        slowness = sum(
+            shape.slowness * removal.mass_fraction
+            for shape, removal in zip(shapes, physics.removals, strict=True)
+        )
+        spread = _spread(release, np.asarray(slowness), mesh, physics.averaging_time)
+
+        secondary = []
+        # What formed in the plume's first flight has the shape of a direct release.
+        diffused = release.reduced_time / np.maximum(release.time, 1e-6)
+        for product, direct, coupled in products:
+            young = direct.shape(release)
+            for (_, _, losses), response in zip(primary, coupled, strict=True):
+                formed = losses[LOSSES.index("transformed")] * physics.mass_ratio
+                shape = young.towards(response.shape(release), diffused)
+                secondary.append(_deplete(shape, product, mesh, 0, formed * product.mass_fraction))
+        yield [
+            Footprint(*(sum(tables) for tables in zip(*parts, strict=True)), *spread)
+            for parts in (primary, secondary)
+            if parts
+        ]
+
+
+def _deplete(
+    shape: Shape, removal: Removal, mesh: Mesh, emitted: float, formed: Floats | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Concentration, airborne mass and losses; the trapezoid rule makes them agree exactly."""
+    velocities = [
+        removal.surface_velocity + removal.settling,
+        removal.washout,
+        removal.decay,
+        removal.leakage,
+    ]
+    exposures = (shape.at_ground, shape.slowness, shape.slowness, shape.at_lid)
+    rates = np.zeros((len(LOSSES), *shape.slowness.shape), np.float32)
+    airborne = np.full_like(shape.slowness, emitted)
+    if formed is None and not np.any(velocities):
+        return shape.concentration * airborne, airborne, rates
+
+    for rate, velocity, exposure in zip(rates, velocities, exposures, strict=True):
+        np.multiply(exposure, velocity.astype(np.float32), out=rate)
+    half_steps = (np.diff(mesh.distances) / 2).astype(np.float32)[:, None]
+    steepest = _STEEPEST_LOSS / 2 / np.concatenate([half_steps, half_steps[-1:]])
+    rates *= steepest / np.maximum(rates.sum(axis=0), steepest)
+    total = rates.sum(axis=0)
+    kept, diluted = 1 - half_steps * total[:-1], 1 + half_steps * total[1:]
+    if formed is None:
+        airborne[1:] *= np.cumprod(kept / diluted, axis=0)
+    else:
+        gained = half_steps * (formed[:-1] + formed[1:])
+        for ring in range(len(gained)):
+            airborne[ring + 1] = (airborne[ring] * kept[ring] + gained[ring]) / diluted[ring]
+    return shape.concentration * airborne, airborne, rates * airborne
+
+
+def _spread(
+    release: Release, slowness: Floats, mesh: Mesh, averaging_time: float
+) -> tuple[Floats, Floats]:
+    """The core's angular width and the meandering share."""
+    distances = mesh.distances[1:, None].astype(np.float32)
+    half_steps = (np.diff(mesh.distances) / 2).astype(np.float32)[:, None]
+    time = np.maximum(np.cumsum(half_steps * (slowness[:-1] + slowness[1:]), axis=0), 1e-3)
+    sigma_v = release.sigma_v.astype(np.float32)
+    sigma_y = lateral.sigma_y(sigma_v, time, averaging_time)
+    width = np.sqrt(sigma_y**2 + release.own_spread[1:] ** 2) / distances
+    meander = lateral.meander_share(sigma_v, distances / time, time)
+    at_source = [0, *range(mesh.rings - 1)]
+    return np.clip(width, _NARROWEST, _WIDEST)[at_source], meander[at_source]

@@ -1,0 +1,84 @@
+"""One pollutant's sources in some hours of weather: all that a worker needs to know."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..physics.air import Air
+from .emitters import Check, Emitters
+from .fan import Fan
+from .footprint import LOSSES, Footprint, Physics, footprints
+from .mesh import Mesh
+from .release import Outlet
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Sources that differ only in place and strength, and so share one footprint."""
+
+    outlet: Outlet
+    physics: int  # which of the job's; sources may have their own particle sizes
+    factor: Floats  # on the emission, for each hour
+    emitters: Emitters
+    emission: float
+
+
+@dataclass(frozen=True)
+class Job:
+    mesh: Mesh
+    heights: Sequence[float]  # at which concentrations are wanted
+    physics: Sequence[Physics]
+    kinds: Sequence[Kind]
+    weight: Floats  # each hour's share of the mean
+
+    @property
+    def air(self) -> Air:
+        return self.physics[0].air
+
+    @property
+    def species(self) -> int:
+        return 2 if self.physics[0].secondary else 1
+
+    def __getitem__(self, hours: Ints | slice) -> Self:
+        return replace(
+            self,
+            physics=[physics[hours] for physics in self.physics],
+            kinds=[replace(kind, factor=kind.factor[hours]) for kind in self.kinds],
+            weight=self.weight[hours],
+        )
+
+    def footprints(self, check: Check) -> Iterator[tuple[int, list[Footprint]]]:
+        """Each kind's number, with its footprint for each species."""
+        for number, physics in enumerate(self.physics):
+            members = [index for index, kind in enumerate(self.kinds) if kind.physics == number]
+            outlets = [self.kinds[index].outlet for index in members]
+            found = footprints(physics, self.mesh, outlets, self.heights)
+            for pair in zip(members, found, strict=False):
+                check()
+                yield pair
+
+
+def mean_nodes(
+    footprint: Footprint, fan: Fan, weight: Floats, inside: Floats
+) -> tuple[Floats, Floats]:
+    """The weighted sum over hours on the nodes, and the plume's share `inside` (rings, hours).
+
+    The quantities (quantities, nodes) are the concentration at each height, then dry and wet flux.
+    """
+    deposition = footprint.losses[[LOSSES.index("dry"), LOSSES.index("wet")]]
+    amplitudes = np.concatenate([footprint.concentration, deposition])
+    live = amplitudes.any(axis=(1, 2))
+    live[0] = True
+    totals = np.zeros((len(amplitudes), inside.size), np.float32)
+    totals[live], within = fan.totals(amplitudes[live] * weight.astype(np.float32), inside)
+    return totals, within
+
+
+def add_mean_maps(maps: Floats, emitters: Emitters, totals: Floats, check: Check) -> None:
+    """Add to `maps` (quantities, rows, columns) the cell means of `totals` (quantities, nodes)."""
+    live = totals.any(axis=1)
+    if live.any():
+        maps[live] += np.maximum(emitters.cell_means(totals[live], check), 0)

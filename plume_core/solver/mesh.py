@@ -1,0 +1,102 @@
+"""The distances, bearings and heights on which the solver works."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+_INNER_DISTANCE = 4.0  # [m]; rings are even within it and geometric beyond
+_INNER_HEIGHT = 1.0  # [m]; likewise for the levels
+_EVEN_ALOFT = 3.0  # how strongly the levels even out towards the lid
+_DEPTH_ALOFT = 1500.0  # [m] of air carried above the lid
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Rings and bearings round a source, and levels above the ground.
+
+    A node is a bearing and a ring, numbered bearing * rings + ring. Rings lie at the same
+    distances whatever the reach, so a source's result does not depend on what else is run.
+    """
+
+    reach: float  # [m] that the rings must cover
+    refinement: int = 1  # multiplies every resolution, for checks of convergence
+
+    @property
+    def ring_step(self) -> float:
+        return 0.12 / self.refinement
+
+    @property
+    def bearings(self) -> int:
+        return 360 * self.refinement
+
+    @property
+    def bearing_step(self) -> float:
+        return 2 * math.pi / self.bearings
+
+    @property
+    def levels_below_lid(self) -> int:
+        return 40 * self.refinement
+
+    @property
+    def levels_aloft(self) -> int:
+        return 8 * self.refinement
+
+    @cached_property
+    def rings(self) -> int:
+        return math.ceil(math.log1p(self.reach / _INNER_DISTANCE) / self.ring_step) + 3
+
+    @property
+    def nodes(self) -> int:
+        return self.bearings * self.rings
+
+    @cached_property
+    def distances(self) -> Floats:
+        return _INNER_DISTANCE * np.expm1(self.ring_step * np.arange(self.rings))
+
+    @cached_property
+    def ring_widths(self) -> Floats:
+        """The weights of the trapezoid rule over `distances`."""
+        return thickness(self.distances)
+
+    def locate(self, distance: Floats) -> tuple[Ints, Floats]:
+        """The ring just inside each distance, and the fraction of the way to the next."""
+        position = np.log1p(distance / _INNER_DISTANCE) / self.ring_step
+        inner = np.minimum(np.floor(position), self.rings - 2)
+        fraction = np.expm1((position - inner) * self.ring_step) / math.expm1(self.ring_step)
+        return inner.astype(np.intp), np.minimum(fraction, 1)
+
+    def heights(self, lid: Floats) -> Floats:
+        """Levels (levels, hours): from the ground to the lid, then above it."""
+        slope = _EVEN_ALOFT * _INNER_HEIGHT / lid
+        even = np.linspace(0, 1, self.levels_below_lid)[:, None]
+        target = even * (np.log1p(lid / _INNER_HEIGHT) + _EVEN_ALOFT)
+        # Newton's method for s + slope * (exp(s) - 1) = target, where s = ln(1 + z / inner).
+        stretched = np.minimum(target, np.log1p(lid / _INNER_HEIGHT))
+        for _ in range(6):
+            grown = slope * np.expm1(stretched)
+            stretched -= (stretched + grown - target) / (1 + grown + slope)
+        below = _INNER_HEIGHT * np.expm1(stretched)
+        below[-1] = lid
+        upward = np.arange(1, self.levels_aloft + 1)[:, None] / self.levels_aloft
+        scale = lid / 4
+        aloft = lid + scale * np.expm1(upward * np.log1p(_DEPTH_ALOFT / scale))
+        return np.concatenate([below, aloft])
+
+
+def level_gap(height: Floats, lid: Floats, gaps: int) -> Floats:
+    """The spacing of `Mesh.heights` at a height below the lid."""
+    step = (np.log1p(lid / _INNER_HEIGHT) + _EVEN_ALOFT) / gaps
+    return step / (1 / (_INNER_HEIGHT + height) + _EVEN_ALOFT / lid)
+
+
+def thickness(positions: Floats) -> Floats:
+    """The span that belongs to each position along the first axis."""
+    half_gaps = np.diff(positions, axis=0) / 2
+    spans = np.zeros_like(positions)
+    spans[:-1] += half_gaps
+    spans[1:] += half_gaps
+    return spans

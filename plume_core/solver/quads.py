@@ -1,0 +1,148 @@
+"""Areas and roads as quadrilaterals of uniform emission."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import Floats, Ints
+
+_SEEN_AS_POINT = 0.04  # [rad] that a piece may span, as seen from a receptor
+_SMALLEST = 0.25  # [m]; pieces are not cut finer
+_MOST_CUTS = 4  # along a side at a time, so that only what is near gets cut fine
+_PAIRS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class Quads:
+    corners: Floats  # (quads, 4, 2), in order round each; a triangle repeats its last corner
+    emission: Floats
+    owner: Ints  # the source that each belongs to
+
+    @classmethod
+    def of_polygons(cls, shapes: Sequence[BaseGeometry], emissions: Floats, owners: Ints) -> Self:
+        triangles, index = shapely.get_parts(
+            shapely.constrained_delaunay_triangles(shapes), return_index=True
+        )
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        # Starting at the shortest side makes the pieces of a sliver compact.
+        first = _length(np.roll(corners, -1, axis=1) - corners).argmin(axis=1)
+        order = (first[:, None] + (0, 1, 2, 2)) % 3
+        corners = np.take_along_axis(corners, order[..., None], axis=1)
+        return cls._shared_out(corners, index, emissions, owners)
+
+    @classmethod
+    def of_lines(
+        cls, shapes: Sequence[BaseGeometry], widths: Floats, emissions: Floats, owners: Ints
+    ) -> Self:
+        lines, shape_of_line = shapely.get_parts(shapes, return_index=True)
+        points, line = shapely.get_coordinates(lines, return_index=True)
+        along = np.diff(points, axis=0)
+        first = np.flatnonzero((np.diff(line) == 0) & along.any(axis=1))
+        index, start, along = shape_of_line[line[first]], points[first], along[first]
+        half = np.maximum(widths[index], _SMALLEST) / 2
+        side = along[:, ::-1] * (1, -1) * (half / _length(along))[:, None]
+        corners = [start - side, start + side, start + along + side, start + along - side]
+        return cls._shared_out(np.stack(corners, axis=1), index, emissions, owners)
+
+    @classmethod
+    def _shared_out(cls, corners: Floats, index: Ints, emissions: Floats, owners: Ints) -> Self:
+        areas = np.abs(signed_area(corners))
+        corners, index, areas = corners[areas > 0], index[areas > 0], areas[areas > 0]
+        shares = areas / np.bincount(index, areas)[index]
+        return cls(corners, emissions[index] * shares, owners[index])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.emission)
+
+    def __getitem__(self, chosen: Any) -> Self:
+        return type(self)(self.corners[chosen], self.emission[chosen], self.owner[chosen])
+
+    def centres(self) -> Floats:
+        """Centroids: the mean of the corners, moved towards the wider end."""
+        a, b, c, d = self.corners.transpose(1, 0, 2)
+        first, second = _cross(b - a, c - a), _cross(c - a, d - a)
+        share = np.divide(
+            first, first + second, out=np.full(len(a), 0.5), where=first + second != 0
+        )
+        return (a + c + d + share[:, None] * (b - d)) / 3
+
+    def sizes(self) -> Floats:
+        """The longer of each pair of opposite sides (quads, 2)."""
+        sides = _length(np.roll(self.corners, -1, axis=1) - self.corners)
+        return np.maximum(sides[:, :2], sides[:, 2:])
+
+    def cut(self, size: Floats | float) -> tuple[Self, Ints]:
+        """Pieces no longer than `size`, and the parent of each."""
+        parts = np.maximum(np.ceil(self.sizes() / np.reshape(size, (-1, 1))), 1).astype(int)
+        parent, number = expand(parts[:, 0] * parts[:, 1])
+        across, along = parts[parent].T
+        u = ((number % across)[:, None] + (0, 1, 1, 0)) / across[:, None]
+        v = ((number // across)[:, None] + (0, 0, 1, 1)) / along[:, None]
+        corners = np.empty((len(parent), 4, 2))
+        for axis in (0, 1):
+            a, b, c, d = self.corners[parent, :, axis].T[..., None]
+            corners[..., axis] = a + u * (b - a) + v * (d - a + u * (a - b + c - d))
+        areas = np.abs(signed_area(corners)) + 1e-300
+        shares = areas / np.bincount(parent, areas)[parent]
+        return type(self)(corners, self.emission[parent] * shares, self.owner[parent]), parent
+
+    def seen_from(
+        self, points: Floats, refinement: int = 1
+    ) -> Iterator[tuple[Ints, Ints, Floats, Floats, Floats]]:
+        """Batches of pieces small enough to count as points, as seen from each of `points`.
+
+        Yields the point and the owner of each piece, the point's offset east and north from the
+        piece, and the piece's emission over that distance.
+        """
+        angle = _SEEN_AS_POINT / refinement
+        centres, sizes = self.centres(), self.sizes().max(axis=1)
+        stride = max(_PAIRS_AT_ONCE // max(len(self), 1), 1)
+        pending = []
+        for start in range(0, len(points), stride):
+            viewers = np.arange(start, min(start + stride, len(points)))
+            pending.append((self, centres, sizes, viewers[:, None]))
+        while pending:
+            quads, centres, sizes, viewer = pending.pop()
+            east, north = (points[viewer, axis] - centres[:, axis] for axis in (0, 1))
+            distance = np.sqrt(east * east + north * north)
+            allowed = np.maximum(angle * distance, _SMALLEST)
+            done = sizes <= allowed * (1 + 1e-9)
+            viewer, quad = np.broadcast_arrays(viewer, np.arange(len(quads)))
+            # The mean of 1/r over a square, seen from its centre, is 3.5 over its side.
+            weight = quads.emission / np.maximum(distance, sizes / 3.5)
+            yield viewer[done], quads.owner[quad[done]], east[done], north[done], weight[done]
+
+            viewer, quad, allowed = viewer[~done], quad[~done], allowed[~done]
+            for start in range(0, len(quad), _PAIRS_AT_ONCE // _MOST_CUTS**2):
+                batch = slice(start, start + _PAIRS_AT_ONCE // _MOST_CUTS**2)
+                size = np.maximum(allowed[batch], sizes[quad[batch]] / _MOST_CUTS * (1 + 1e-9))
+                pieces, parent = quads[quad[batch]].cut(size)
+                pending.append(
+                    (pieces, pieces.centres(), pieces.sizes().max(axis=1), viewer[batch][parent])
+                )
+
+
+def signed_area(corners: Floats) -> Floats:
+    return _cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+
+
+def expand(counts: Ints) -> tuple[Ints, Ints]:
+    """For items that each have `counts` parts: every part's item, and its number in that item."""
+    item = np.repeat(np.arange(len(counts)), counts)
+    return item, np.arange(len(item)) - (np.cumsum(counts) - counts)[item]
+
+
+def _cross(first: Floats, second: Floats) -> Floats:
+    return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
+
+
+def _length(vectors: Floats) -> Floats:
+    return np.sqrt(vectors[..., 0] ** 2 + vectors[..., 1] ** 2)

@@ -1,0 +1,191 @@
+"""The units of work. Each carries its data, so it can run in any process on any machine."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..physics.no2 import added_no2
+from .budget import ENTRIES, budget
+from .emitters import Check, Weights
+from .fan import Fan, hour_order
+from .job import Job, mean_nodes
+from .statistics import Partial, Plan, summarise
+from .window import Window
+
+_TILE = 128  # cells to the side of the hourly values held at once
+_CELLS_PER_SUMMARY = 2048
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A concentration of which hourly values are wanted."""
+
+    species: int  # 0 for the primary, 1 for the secondary
+    background: float = 0.0  # of that species
+    no2_method: str | None = None
+
+    def of(self, values: Floats) -> Floats:
+        return added_no2(values, self.no2_method, self.background) if self.no2_method else values
+
+
+@dataclass(frozen=True)
+class Means:
+    """A request for the means, the budget and the hourly values at receptors."""
+
+    inside: Sequence[Floats]  # for each kind: see budget.share_inside
+    # For each of the job's heights, the receptors there and each kind's weights for them.
+    receptors: Sequence[tuple[Ints, Sequence[Weights]]]
+
+
+@dataclass(frozen=True)
+class HourlyMaps:
+    """A request for maps that need every hour's value in every cell."""
+
+    region: Window
+    variants: Sequence[Variant]
+    plans: Sequence[Plan]  # one for each variant; none without statistics
+    slots: Ints
+    first_slot: int
+    hour_class: Ints | None = None
+    factors: Floats | None = None  # on the primary; (classes, rows, columns) of the region
+
+
+@dataclass(frozen=True)
+class Task:
+    job: Job
+    means: Means | None
+    hourly: HourlyMaps | None
+
+
+@dataclass
+class Summary:
+    """One variant in some of a region's cells."""
+
+    cells: Ints
+    mean: Floats | None
+    statistics: Partial | None
+
+
+@dataclass
+class Outcome:
+    totals: Floats | None = None  # (kinds, species, quantities, nodes): see job.mean_nodes
+    budget: Floats | None = None  # (species, ENTRIES)
+    series: Floats | None = None  # (species, hours, receptors)
+    summaries: list[list[Summary]] = field(default_factory=list)  # by variant
+
+
+def solve(task: Task, check: Check) -> Outcome:
+    order = hour_order(task.job.air)
+    job, in_time = task.job[order], np.argsort(order)
+    outcome = Outcome()
+    if task.means:
+        count = sum(len(members) for members, _ in task.means.receptors)
+        shape = (len(job.kinds), job.species, len(job.heights) + 2, job.mesh.nodes)
+        outcome.totals = totals = np.zeros(shape, np.float32)
+        outcome.budget = entries = np.zeros((job.species, len(ENTRIES)))
+        series = np.zeros((job.species, count, len(order)), np.float32)
+
+    plumes: list[list[tuple[int, Fan, Floats]]] = [[] for _ in range(job.species)]
+    for index, footprints in job.footprints(check):
+        kind = job.kinds[index]
+        for species, footprint in enumerate(footprints):
+            fan = Fan(footprint, job.air.wind_from, job.mesh)
+            amplitudes = footprint.concentration * kind.factor.astype(np.float32)
+            if task.hourly:
+                plumes[species].append((index, fan, amplitudes[0]))
+            if not task.means:
+                continue
+            weight = job.weight * kind.factor
+            totals[index, species], within = mean_nodes(
+                footprint, fan, weight, task.means.inside[index]
+            )
+            entries[species] += kind.emission * budget(footprint, within, weight, job.mesh)
+            for amplitude, (members, weights) in zip(amplitudes, task.means.receptors, strict=True):
+                if members.size:
+                    values = series[species, members]
+                    _add_hours(values, fan, amplitude, [weights[index]], check)
+                    series[species, members] = values
+    if task.means:
+        outcome.series = series.transpose(0, 2, 1)[:, in_time]
+    if task.hourly:
+        outcome.summaries = _hourly_maps(task.hourly, job, plumes, in_time, check)
+    return outcome
+
+
+def _add_hours(
+    values: Floats,
+    fan: Fan,
+    amplitude: Floats,
+    blocks: Iterable[Weights],
+    check: Check,
+) -> None:
+    even = fan.even_part(amplitude)
+    add_cores = fan.core_adder(amplitude)
+    for weights in blocks:
+        check()
+        values[weights.targets] += weights.even @ even
+        add_cores(values, weights.patches)
+
+
+def _hourly_maps(
+    request: HourlyMaps,
+    job: Job,
+    plumes: list[list[tuple[int, Fan, Floats]]],
+    in_time: Ints,
+    check: Check,
+) -> list[list[Summary]]:
+    summaries: list[list[Summary]] = [[] for _ in request.variants]
+    weight = job.weight[in_time].astype(np.float32)
+    for tile in request.region.tiles(_TILE):
+        numbers = tile.numbers_in(request.region)
+        for species in sorted({variant.species for variant in request.variants}):
+            values = np.zeros((tile.size, len(in_time)), np.float32)
+            for index, fan, amplitude in plumes[species]:
+                _add_hours(
+                    values, fan, amplitude, job.kinds[index].emitters.cell_weights(tile), check
+                )
+            for start in range(0, tile.size, _CELLS_PER_SUMMARY):
+                check()
+                block = slice(start, start + _CELLS_PER_SUMMARY)
+                cells, hourly = numbers[block], np.take(values[block], in_time, axis=1)
+                np.maximum(hourly, 0, out=hourly)
+                if species == 0 and request.factors is not None:
+                    by_class = request.factors.reshape(len(request.factors), -1)[:, cells]
+                    hourly *= np.take(by_class.T, request.hour_class, axis=1)
+                for number, variant in enumerate(request.variants):
+                    if variant.species == species:
+                        summary = _summary(request, number, cells, variant.of(hourly), weight)
+                        summaries[number].append(summary)
+    return summaries
+
+
+def _summary(
+    request: HourlyMaps, variant: int, cells: Ints, values: Floats, weight: Floats
+) -> Summary:
+    summary = Summary(cells, None, None)
+    if request.variants[variant].no2_method:
+        summary.mean = values @ weight
+    if request.plans:
+        plan = request.plans[variant]
+        summary.statistics = summarise(values, request.slots, request.first_slot, plan)
+    return summary
+
+
+def class_totals(task: tuple[Job, Ints], check: Check) -> Floats:
+    """The primary's `mean_nodes` (kinds, classes, quantities, nodes), for runs of hours.
+
+    The task is a job and the hour at which each class ends.
+    """
+    job, ends = task
+    mesh = job.mesh
+    job = replace(job, physics=[replace(physics, secondary=()) for physics in job.physics])
+    totals = np.zeros((len(job.kinds), len(ends), len(job.heights) + 2, mesh.nodes), np.float32)
+    nowhere = np.zeros((mesh.bearings, mesh.rings))
+    for index, (footprint,) in job.footprints(check):
+        weight = job.weight * job.kinds[index].factor
+        for number, hours in enumerate(map(slice, [0, *ends], ends)):
+            fan = Fan(footprint[hours], job.air.wind_from[hours], mesh)
+            totals[index, number], _ = mean_nodes(footprint[hours], fan, weight[hours], nowhere)
+    return totals
