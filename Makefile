@@ -1,0 +1,34 @@
+# Every target installs what it needs inside the clone, under .tools/. None needs root.
+IN_ENV = bash resources/tools/in-env.sh
+# Named after the pins, so that changed pins install again and a fresh checkout does not.
+READY := .tools/ready-$(shell cat resources/tools/*-pins.txt | cksum | cut -d' ' -f1)
+
+.PHONY: validate bench run test check zip clean
+
+run: $(READY)  ## Open QGIS with the demonstration; with no display, write its maps to build/demo
+	$(IN_ENV) python resources/tools/start_qgis.py $(ARGS)
+
+test: check  ## Every check, then every test, in real QGIS too
+	$(IN_ENV) python -m pytest -q $(ARGS)
+
+check: $(READY)  ## Style and types
+	$(IN_ENV) ruff check
+	$(IN_ENV) ruff format --check
+	$(IN_ENV) python resources/tools/package.py --link build/typed
+	$(IN_ENV) env MYPYPATH=build/typed mypy -p plume
+
+validate: $(READY)  ## Accuracy; rewrites docs/validation.md. ARGS picks cases instead
+	$(IN_ENV) python -m benchmarks.validate $(or $(ARGS),--write)
+
+bench: $(READY)  ## Speed; rewrites docs/speed.md. ARGS picks cases instead
+	$(IN_ENV) python -m benchmarks.bench $(or $(ARGS),--write)
+
+zip:  ## The plugin, as dist/plume.zip
+	python3 resources/tools/package.py --zip dist/plume.zip
+
+clean:  ## Remove what was built, but keep the tools
+	rm -rf build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+$(READY):
+	bash resources/tools/install.sh
+	touch $@

@@ -1,0 +1,62 @@
+"""A quick picture of the first pollutant's concentration in the part of the map that is in view."""
+
+import base64
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from pyproj import Transformer
+from scipy.ndimage import zoom
+
+from ...engine import run
+from ...output.ramps import colour_classes, paint
+from ...scenario import load_scenario
+from ...scenario.frame import Grid
+from ..serve import Job
+
+_LEFT_OUT = {"output", "statistics", "planting", "belt"}  # slow, or of no use to a picture
+_CELLS = 120  # along the longer side
+_PIXELS_PER_CELL = 5
+
+
+def preview(job: Job, scenario: dict[str, Any], view: dict[str, Any]) -> dict[str, Any] | None:
+    """RGBA pixels and their corners in the view's CRS; None if the grid is out of sight."""
+    loaded = load_scenario({key: scenario[key] for key in scenario.keys() - _LEFT_OUT})
+    if loaded.grid is None:
+        return None
+    to_view = Transformer.from_crs(loaded.frame.crs, view["crs"], always_xy=True)
+    west, south, east, north = view["bounds"]
+    seen = to_view.transform_bounds(west, south, east, north, direction="INVERSE")
+    grid = _part_in_view(loaded.grid, seen)
+    if grid is None:
+        return None
+    first = replace(loaded.pollutants[0], secondary=None, no2_method=None)
+    quick = replace(loaded, grid=grid, pollutants=(first,), receptors=())
+    result = run(quick, cancel=job.cancel, workers=1)
+    cells = result.rasters["concentration"].reshape(-1, *grid.shape)[-1]
+    classes = colour_classes(cells, "concentration")
+    smooth = zoom(cells, _PIXELS_PER_CELL, order=1, mode="nearest", grid_mode=True)
+    west, south, east, north = grid.bounds
+    corners = to_view.transform([west, east, east, west], [north, north, south, south])
+    return {
+        "name": first.name,
+        "unit": result.units["concentration"],
+        "peak": np.nanmax(cells),
+        "without_belts": "belt" in scenario,
+        "classes": [asdict(item) for item in classes],
+        "corners": np.transpose(corners),
+        "shape": smooth.shape,
+        "pixels": base64.b64encode(paint(smooth, classes).tobytes()).decode(),
+    }
+
+
+def _part_in_view(grid: Grid, view: tuple[float, ...]) -> Grid | None:
+    seen = np.array(view if np.isfinite(view).all() else grid.bounds)
+    west, south = np.maximum(grid.bounds[:2], seen[:2]).tolist()
+    east, north = np.minimum(grid.bounds[2:], seen[2:]).tolist()
+    if east <= west or north <= south:
+        return None
+    cell = max(east - west, north - south, grid.cell) / _CELLS
+    rows, columns = math.ceil((north - south) / cell), math.ceil((east - west) / cell)
+    return replace(grid, west=west, north=north, cell=cell, rows=rows, columns=columns)

@@ -1,0 +1,99 @@
+"""Runs, and copies of their results."""
+
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ...engine import run as run_scenario
+from ...errors import InputError
+from ...output import Result
+from ...output.folder import check_folder, replacing
+from ...output.record import describe_layers
+from ...output.result import RECORD
+from ...scenario import load_scenario
+from ..serve import Job
+
+
+def run(job: Job, scenario: Any, folder: str, **computing: Any) -> str:
+    """Run a scenario's file or keys, and write the results folder."""
+    check_folder(folder, RECORD, overwrite=True)
+    _compute(job, scenario, computing).write(folder, overwrite=True)
+    return folder
+
+
+def _compute(job: Job, scenario: Any, computing: dict[str, Any]) -> Result:
+    def progress(fraction: float, message: str) -> None:
+        job.progress(0.9 * fraction, message)
+
+    result = run_scenario(load_scenario(scenario), progress, job.cancel, **computing)
+    job.progress(0.9, "Writing the results")
+    return result
+
+
+def run_to_files(
+    job: Job, scenario: Any, files: dict[str, str], folder: str | None, **computing: Any
+) -> dict[str, Any]:
+    """Run, and put single maps, by name, in `files`: all of them or none."""
+    for path in map(Path, files.values()):
+        if path.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(f'"{path.name}" would be a GeoTIFF. Give it the ending .tif.')
+    if folder:
+        check_folder(folder, RECORD, overwrite=True)
+    result = _compute(job, scenario, computing)
+    maps, warnings = {about["name"]: about for about in describe_layers(result)}, result.warnings
+    if "deposition" in files and "deposition" not in maps and "dry_deposition" in maps:
+        maps["deposition"] = maps["dry_deposition"]
+        warnings.append("Wet deposition is unavailable, so the map holds dry deposition only.")
+    with tempfile.TemporaryDirectory() as scratch:
+        written = result.write(folder or Path(scratch, "run"), overwrite=True, report=bool(folder))
+        _place({Path(path): written / maps[name]["file"] for name, path in files.items()})
+    titles = {name: "{description} ({unit})".format(**maps[name]) for name in files}
+    return {"titles": titles, "warnings": warnings}
+
+
+def _place(sources: dict[Path, Path]) -> None:
+    """Copy maps and their styles over their targets. A failure puts the old files back."""
+    styles = {new.with_suffix(".qml"): old.with_suffix(".qml") for new, old in sources.items()}
+    sources = sources | styles
+    # GDAL's statistics and pyramids would show the old map as the new one.
+    stale = [Path(f"{target}{end}") for target in sources for end in (".aux.xml", ".ovr")]
+    moves = [(path, _beside(path, "old")) for path in (*sources, *stale) if path.is_file()]
+    moves += [(_beside(target, "new"), target) for target in sources]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for target, source in sources.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, _beside(target, "new"))
+        for move in moves:
+            os.replace(*move)
+            done.append(move)
+    except OSError as error:
+        for origin, goal in reversed(done):
+            os.replace(goal, origin)
+        raise InputError(
+            f"Could not write the maps: {error}. The earlier ones are unchanged. Close them in "
+            "any program that has them open, or choose other names."
+        ) from error
+    finally:
+        for target in sources:
+            if _beside(target, "new").is_file():
+                _beside(target, "new").unlink()
+    for path in (*sources, *stale):
+        _beside(path, "old").unlink(missing_ok=True)
+
+
+def _beside(path: Path, state: str) -> Path:
+    return path.with_name(f".{path.name}.{state}")
+
+
+def export(job: Job, folder: str, target: str) -> None:
+    """Copy a results folder, in place of any earlier results at `target`."""
+    with replacing(target, RECORD, overwrite=True) as staging:
+        for name in json.loads(Path(folder, RECORD).read_bytes())["files"]:
+            if Path(name).is_absolute() or ".." in Path(name).parts:
+                raise InputError(f'"{Path(folder, RECORD)}" lists a file outside its folder.')
+            (staging / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(Path(folder, name), staging / name)

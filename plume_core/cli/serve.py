@@ -1,0 +1,107 @@
+"""The process that the QGIS plugin keeps alive and hands its work to. Private.
+
+One JSON object per line goes each way. The plugin sends `{"operation", "arguments"}`, and
+`{"cancel": true}` to stop it. The answer is any number of `{"progress", "message"}` and then
+one of `{"result"}`, `{"cancelled"}` or `{"error", "kind", "detail"}`. The process ends when its
+input does, so it never outlives QGIS.
+"""
+
+import argparse
+import json
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from queue import SimpleQueue
+from typing import Any, TextIO
+
+from ..errors import Cancelled, InputError
+
+# Each is `function(job, **arguments)` and returns plain JSON; numpy values and paths count.
+# Its module, in `plume_core.cli.operations`, is imported on first use.
+OPERATIONS = {
+    "versions": "system:versions",
+    "warm_up": "system:warm_up",
+    "run": "runs:run",
+    "run_to_files": "runs:run_to_files",
+    "export_results": "runs:export",
+    "preview": "preview:preview",
+    "read_scenario": "scenarios:read",
+    "write_scenario": "scenarios:write",
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    """The `progress` and `cancel` that `plume_core.run` takes."""
+
+    progress: Callable[[float, str], None]
+    cancel: Callable[[], bool]
+
+
+def answer(request: dict[str, Any], job: Job) -> str:
+    """The last line of the answer to one request."""
+    try:
+        module, name = OPERATIONS[request["operation"]].split(":")
+        operation = getattr(import_module(f".operations.{module}", __package__), name)
+        return json.dumps({"result": operation(job, **request["arguments"])}, default=_plain)
+    except Cancelled:
+        return json.dumps({"cancelled": True})
+    except Exception as error:
+        failure = {"error": str(error), "kind": _kind(error), "detail": traceback.format_exc()}
+        return json.dumps(failure)
+
+
+def _kind(error: Exception) -> str:
+    if isinstance(error, InputError | OSError):
+        return "input"
+    return "packages" if isinstance(error, ImportError) else "fault"
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
+
+
+def serve(requests: TextIO, answers: TextIO) -> None:
+    waiting: SimpleQueue[tuple[dict[str, Any], threading.Event] | None] = SimpleQueue()
+
+    def listen() -> None:
+        cancelled = threading.Event()
+        for line in requests:
+            request = json.loads(line)
+            if "cancel" in request:
+                cancelled.set()
+            else:
+                cancelled = threading.Event()
+                waiting.put((request, cancelled))
+        cancelled.set()
+        waiting.put(None)
+
+    def send(line: str) -> None:
+        answers.write(line + "\n")
+        answers.flush()
+
+    def progress(fraction: float, message: str = "") -> None:
+        send(json.dumps({"progress": float(fraction), "message": message}))
+
+    threading.Thread(target=listen, daemon=True).start()
+    while (work := waiting.get()) is not None:
+        request, cancelled = work
+        send(answer(request, Job(progress, cancelled.is_set)))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "For the plugin alone: the requests change from one version to the next."
+
+
+def execute(args: argparse.Namespace) -> None:
+    # Take the two pipes for ourselves: a library that prints must not garble an answer, and on
+    # Windows a pending read of the real standard input blocks the start of worker processes.
+    requests = os.fdopen(os.dup(0), encoding="utf-8")
+    answers = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(sys.stderr.fileno(), 1)
+    serve(requests, answers)

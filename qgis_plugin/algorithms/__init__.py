@@ -1,0 +1,29 @@
+"""The Processing provider `plume`."""
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..assets import icon
+from .base import Algorithm
+from .run import Run
+from .run_scenario import RunScenario
+
+ALGORITHMS: list[type[Algorithm]] = [
+    Run,
+    RunScenario,
+]
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "plume"
+
+    def name(self) -> str:
+        return "Plume"
+
+    def icon(self) -> QIcon:
+        return icon("plume")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,106 @@
+"""What Plume's Processing algorithms share."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...plume_core.errors import Cancelled, InputError
+from ...plume_core.schema import Field
+from .. import child
+from ..assets import icon, tr
+from ..layers.results import refresh_layers
+from ..widgets.form import describe
+
+Parameters = dict[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Implement `name`, `displayName`, `shortHelpString`, `initAlgorithm` and `compute`.
+
+    List the class in `ALGORITHMS`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.written: list[Path] = []  # files and folders whose loaded layers must be refreshed
+
+    def compute(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        """The outputs. It runs in a thread, and may raise InputError."""
+        raise NotImplementedError
+
+    def call(
+        self, operation: str, arguments: Mapping[str, Any], feedback: QgsProcessingFeedback
+    ) -> Any:
+        """Do a child operation, with Processing's progress and cancel."""
+        return child.call(
+            operation,
+            arguments,
+            lambda fraction, _: feedback.setProgress(100 * fraction),
+            feedback.isCanceled,
+        )
+
+    def add_number(
+        self, field: Field, default: float | None = None, advanced: bool = False
+    ) -> None:
+        """A parameter named as the field, in capitals. With no default it is optional."""
+        label = f"{tr(field.label)} ({field.unit})" if field.unit else tr(field.label)
+        number = Qgis.ProcessingNumberParameterType.Double
+        parameter = QgsProcessingParameterNumber(
+            field.name.upper(), label, number, default, optional=default is None
+        )
+        parameter.setHelp(describe(field))
+        if advanced:
+            parameter.setFlags(parameter.flags() | Qgis.ProcessingParameterFlag.Advanced)
+        self.addParameter(parameter)
+
+    def numbers(
+        self, keys: tuple[str, ...], parameters: Parameters, context: QgsProcessingContext
+    ) -> dict[str, float]:
+        """Those parameters of `add_number` that have a value, by their scenario keys."""
+        return {
+            key: self.parameterAsDouble(parameters, key.upper(), context)
+            for key in keys
+            if self.parameterAsString(parameters, key.upper(), context)
+        }
+
+    def createInstance(self) -> "Algorithm":
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        return icon("plume")
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        try:
+            return self.compute(parameters, context, feedback)
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. Earlier results are unchanged.")) from None
+        except (InputError, OSError) as error:
+            raise QgsProcessingException(str(error)) from None
+        except child.MissingPackages as error:
+            text = tr("{error}. Open Plume's panel in QGIS, which offers to install it.")
+            raise QgsProcessingException(text.format(error=error)) from None
+        except child.ChildError as error:
+            feedback.pushDebugInfo(error.detail)
+            raise QgsProcessingException(str(error)) from None
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        if context.project() is not None:
+            for place in self.written:
+                refresh_layers(context.project(), place)
+        return {}

@@ -1,0 +1,175 @@
+"""Children that speak `plume_core.cli.serve`'s JSON lines, kept alive between calls."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from queue import Empty, SimpleQueue
+from typing import IO, Any
+
+from ...plume_core.errors import Cancelled, InputError
+from ..assets import tr
+from .python import start_python
+
+Progress = Callable[[float, str], object]
+_GRACE_S = 1.5  # from asking a child to stop to killing it
+_MOST_IDLE = 2
+
+
+class ChildError(Exception):
+    """A failure that is not the user's doing; `detail` is for the log."""
+
+    def __init__(self, message: str, detail: str = "") -> None:
+        super().__init__(message)
+        self.detail = detail
+
+
+class MissingPackages(ChildError):
+    """The child could not import what it needs."""
+
+
+def kill(process: "subprocess.Popen[str]") -> None:
+    """End a process from `start_python` and the workers that it started."""
+    with contextlib.suppress(OSError):
+        if os.name != "nt":
+            os.killpg(process.pid, signal.SIGKILL)
+        elif process.poll() is None:
+            subprocess.run(
+                ["taskkill", "/T", "/F", "/PID", str(process.pid)],
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                capture_output=True,
+            )
+    process.wait()
+
+
+class Child:
+    def __init__(self) -> None:
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        self.process = start_python("-m", "plume_core", "serve", **pipes)
+        self._answers: SimpleQueue[str] = SimpleQueue()
+        self._last_words: deque[str] = deque(maxlen=50)
+        self._read(self.process.stdout, self._answers.put)
+        self._listener = self._read(self.process.stderr, self._last_words.append)
+
+    @property
+    def alive(self) -> bool:
+        return self.process.poll() is None
+
+    def ask(self, request: str, progress: Progress, cancelled: Callable[[], bool]) -> Any:
+        self._send(request)
+        deadline = None
+        while True:
+            if deadline is None and cancelled():
+                self._send('{"cancel": true}')
+                deadline = time.monotonic() + _GRACE_S
+            if deadline is not None and time.monotonic() > deadline:
+                self.stop()
+                raise Cancelled
+            try:
+                line = self._answers.get(timeout=0.1)
+            except Empty:
+                if self.alive:
+                    continue
+                line = ""  # its workers may still hold the pipe open
+            if not line:
+                raise self._died()
+            if not line.startswith("{"):
+                continue  # printed by a start-up script, before the child took the pipe
+            answer = json.loads(line)
+            if "progress" not in answer:
+                return _unpack(answer)
+            progress(answer["progress"], answer["message"])
+
+    def stop(self) -> None:
+        kill(self.process)
+        with contextlib.suppress(OSError):
+            if self.process.stdin:
+                self.process.stdin.close()
+
+    def _send(self, line: str) -> None:
+        # A child that has died is reported when its answers end.
+        with contextlib.suppress(OSError, ValueError):
+            print(line, file=self.process.stdin, flush=True)
+
+    def _died(self) -> ChildError:
+        self.stop()
+        self._listener.join(1)
+        message = tr("The calculation stopped with status {status}, perhaps for lack of memory.")
+        return ChildError(message.format(status=self.process.returncode), "".join(self._last_words))
+
+    @staticmethod
+    def _read(stream: IO[str] | None, take: Callable[[str], None]) -> threading.Thread:
+        def pump() -> None:
+            if stream:
+                with stream:
+                    for line in stream:
+                        take(line)
+            take("")
+
+        thread = threading.Thread(target=pump, daemon=True)
+        thread.start()
+        return thread
+
+
+def _unpack(answer: dict[str, Any]) -> Any:
+    if "result" in answer:
+        return answer["result"]
+    if "cancelled" in answer:
+        raise Cancelled
+    if answer["kind"] == "input":
+        raise InputError(answer["error"])
+    failure = MissingPackages if answer["kind"] == "packages" else ChildError
+    raise failure(answer["error"], answer["detail"])
+
+
+_lock = threading.Lock()
+_idle: list[Child] = []
+_working: set[Child] = set()
+
+
+def call(
+    operation: str,
+    arguments: Mapping[str, Any] | None = None,
+    progress: Progress = lambda fraction, message: None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Any:
+    """Do one of `cli.serve.OPERATIONS` and wait for its result. Safe in any thread.
+
+    Raises InputError, Cancelled or ChildError.
+    """
+    request = json.dumps({"operation": operation, "arguments": arguments or {}}, default=os.fspath)
+    with _lock:
+        _idle[:] = [child for child in _idle if child.alive]
+        child = _idle.pop() if _idle else Child()
+        _working.add(child)
+    in_step = False  # whether its last answer was read to the end
+    try:
+        result = child.ask(request, progress, cancelled)
+        in_step = True
+        return result
+    except (InputError, Cancelled):
+        in_step = True
+        raise
+    finally:
+        with _lock:
+            keep = in_step and child in _working and child.alive and len(_idle) < _MOST_IDLE
+            _working.discard(child)
+            if keep:
+                _idle.append(child)
+        if not keep:
+            child.stop()
+
+
+def stop_all() -> None:
+    """End every child; the next call starts a new one."""
+    with _lock:
+        children = [*_idle, *_working]
+        _idle.clear()
+        _working.clear()
+    for child in children:
+        child.stop()

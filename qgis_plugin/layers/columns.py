@@ -1,0 +1,94 @@
+"""A feature's keys in a scenario, and the same as the flat columns of a layer.
+
+The plain emission columns hold the first pollutant. Each further one has columns such as
+`emission_g_s_PM10`. Lists are text, as in "1; 2.5; 10".
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...plume_core.schema import Field, Table
+from ...plume_core.schema.pollutants import POLLUTANTS
+from ...plume_core.schema.words import find_name
+from ..assets import tr
+from ..documents import Document
+
+_PLACE = ("x", "y", "geometry")
+
+
+def is_odour(pollutant: str) -> bool:
+    preset = find_name(pollutant, POLLUTANTS)
+    return preset is not None and POLLUTANTS[preset].is_odour
+
+
+def emission_columns(field: Field, pollutants: Sequence[str]) -> dict[str, str]:
+    """The column of each pollutant that is measured in this field's unit."""
+    return {
+        name: f"{field.name}_{name}" if index else field.name
+        for index, name in enumerate(pollutants)
+        if is_odour(name) == field.unit.startswith("ou")
+    }
+
+
+def column_fields(table: Table, pollutants: Sequence[str] | None = None) -> list[Field]:
+    """One field for each column. With `pollutants`, emissions are just those that they use."""
+    columns = []
+    for field in table:
+        if field.table:
+            label = tr(field.label)
+            columns += [
+                replace(
+                    part, name=f"{field.name}_{part.name}", label=f"{label} {part.label.lower()}"
+                )
+                for part in field.table
+            ]
+        elif field.type == "emission" and pollutants is not None:
+            for name, column in emission_columns(field, pollutants).items():
+                label = f"{name} {tr(field.label).lower()}" if len(pollutants) > 1 else field.label
+                columns.append(replace(field, name=column, label=label))
+        elif field.name not in _PLACE:
+            columns.append(field)
+    return columns
+
+
+def to_cell(value: Any) -> Any:
+    return "; ".join(f"{item:.15g}" for item in value) if isinstance(value, list) else value
+
+
+def to_entry(table: Table, row: Mapping[str, Any], pollutants: Sequence[str]) -> Document:
+    entry: Document = {}
+    for field in table:
+        if field.table:
+            value = _present({part: row.get(f"{field.name}_{part}") for part in field.table.names})
+        elif field.type == "emission":
+            columns = emission_columns(field, pollutants)
+            value = _present({name: row.get(column) for name, column in columns.items()})
+            value = value[pollutants[0]] if value and len(pollutants) == 1 else value
+        else:
+            value = None if field.name in _PLACE else row.get(field.name)
+        if value is not None:
+            entry[field.name] = value
+    return entry
+
+
+def _present(values: Document) -> Any:
+    return {key: value for key, value in values.items() if value is not None} or None
+
+
+def to_row(table: Table, entry: Mapping[str, Any], pollutants: Sequence[str]) -> Document:
+    row: Document = {}
+    for key, value in entry.items():
+        if key in _PLACE or key not in table:
+            continue
+        if table[key].type == "emission":
+            columns = emission_columns(table[key], pollutants)
+            rates = value if isinstance(value, dict) else dict.fromkeys(columns, value)
+            for name, rate in rates.items():
+                if known := find_name(name, columns):
+                    row[columns[known]] = rate
+        elif isinstance(value, dict):
+            row |= {f"{key}_{part}": item for part, item in value.items()}
+        else:
+            row[key] = value
+    return {column: to_cell(value) for column, value in row.items()}

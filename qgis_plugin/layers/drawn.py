@@ -1,0 +1,238 @@
+"""What the user has drawn, in ordinary GeoPackage layers. Every change can be undone."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+from qgis.core import Qgis, QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...plume_core.errors import InputError
+from ...plume_core.schema import FEATURES, Field
+from ..assets import tr
+from ..documents import Document
+from ..workspace import Workspace
+from .columns import column_fields, to_cell, to_entry, to_row
+from .create import column, create_layer, describe_column
+from .kinds import Kind, scenario_kinds
+from .read import Crs, attributes, require_crs, transformed
+from .tree import add_to_group
+
+
+class DrawnLayers(QObject):
+    """One layer for each kind, made on first use. Edits are saved when the project is."""
+
+    changed = pyqtSignal()
+    edited = pyqtSignal(QgsVectorLayer)  # by one of the methods here
+    picked = pyqtSignal(str, "qlonglong")  # a kind and a feature that the user drew or clicked
+
+    def __init__(self, project: QgsProject, workspace: Workspace) -> None:
+        super().__init__()
+        self.kinds = {kind.name: kind for kind in scenario_kinds()}
+        self._project, self._workspace = project, workspace
+        self._ids: dict[str, str] = {}
+        self._history: list[str] = []  # the kinds that were edited, in order
+        self._pollutants: Sequence[str] = ("",)
+        self._carried: tuple[str, int, QgsGeometry] | None = None
+        project.layersRemoved.connect(self.changed)
+
+    def register(self, kind: Kind) -> None:
+        """Add a kind that a page reads itself; only the schema's five go into the scenario."""
+        self.kinds[kind.name] = kind
+
+    def layer(self, kind: str) -> QgsVectorLayer | None:
+        return self._project.mapLayer(self._ids.get(kind, ""))
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        found = {kind: self.layer(kind) for kind in self.kinds}
+        return {kind: layer for kind, layer in found.items() if layer is not None}
+
+    def fields(self, kind: str) -> list[Field]:
+        """The columns that count with today's pollutants."""
+        return column_fields(self.kinds[kind].table, self._pollutants)
+
+    def pollutant_of(self, emission: Field) -> str:
+        """Whose emission a column holds."""
+        named = (name for name in self._pollutants[1:] if emission.name.endswith(f"_{name}"))
+        return max(named, key=len, default=self._pollutants[0])
+
+    def set_pollutants(self, names: Sequence[str]) -> None:
+        if list(names) != list(self._pollutants):
+            self._pollutants = names
+            self.changed.emit()
+
+    def draw(self, kind: str, geometry: QgsGeometry, crs: Crs, **values: Any) -> int:
+        """Add one feature with a name and its kind's first values, and return its id."""
+        about = self.kinds[kind]
+        first = {**about.first_values, "name": self._new_name(kind), **values}
+        return self.add(kind, [(geometry, first)], crs, pick=True)[0]
+
+    def add(
+        self,
+        kind: str,
+        features: Iterable[tuple[QgsGeometry, Mapping[str, Any]]],
+        crs: Crs,
+        pick: bool = False,
+    ) -> list[int]:
+        """Add geometries, given in `crs`, with their columns' values, as one step of undo."""
+        layer = self.layer(kind)
+        if layer is None:
+            layer = self._create(kind, crs)
+        added = []
+        with self._editing(kind, tr("Add")):
+            for geometry, values in features:
+                feature = QgsFeature(layer.fields())
+                shape = transformed(geometry, crs, layer.crs())
+                if layer.geometryType() != Qgis.GeometryType.Point:
+                    shape.convertToMultiType()
+                feature.setGeometry(shape)
+                for key in values.keys() & layer.fields().names():
+                    feature[key] = to_cell(values[key])
+                layer.addFeature(feature)
+                added.append(feature.id())
+        if pick:
+            self.picked.emit(kind, added[-1])
+        return added
+
+    def change(self, kind: str, feature_id: int, values: Mapping[str, Any]) -> None:
+        with self._editing(kind, tr("Change")) as layer:
+            for key, value in values.items():
+                layer.changeAttributeValue(feature_id, layer.fields().indexOf(key), to_cell(value))
+
+    def reshape(self, kind: str, feature_id: int, geometry: QgsGeometry) -> None:
+        with self._editing(kind, tr("Move")) as layer:
+            layer.changeGeometry(feature_id, geometry)
+
+    def carry(self, carried: tuple[str, int, QgsGeometry] | None) -> None:
+        """Read a feature, by kind and id, where it is being dragged, before the edit is made."""
+        self._carried = carried
+        self.changed.emit()
+
+    def delete(self, kind: str, feature_ids: Iterable[int]) -> None:
+        with self._editing(kind, tr("Delete")) as layer:
+            layer.deleteFeatures(list(feature_ids))
+
+    def undo(self) -> None:
+        """Take back the last edit, in whichever layer it was."""
+        while self._history:
+            layer = self.layer(self._history.pop())
+            if layer is not None and layer.undoStack().canUndo():
+                layer.undoStack().undo()
+                layer.triggerRepaint()
+                return
+
+    def read(self, kind: str, crs: Crs) -> list[tuple[QgsGeometry, Document]]:
+        """Each feature's geometry in `crs`, and its columns, oldest first."""
+        layer = self.layer(kind)
+        if layer is None:
+            return []
+        if not layer.isValid():
+            text = tr('The file of the layer "{name}" is missing. Repair or remove the layer.')
+            raise InputError(text.format(name=layer.name()))
+        own_crs = require_crs(layer)
+        features = in_order(layer.getFeatures())
+        for feature in features:
+            if self._carried and self._carried[:2] == (kind, feature.id()):
+                feature.setGeometry(self._carried[2])
+        return [(transformed(item.geometry(), own_crs, crs), attributes(item)) for item in features]
+
+    def contribute(self, document: Document, crs: Crs) -> None:
+        for kind, table in FEATURES.items():
+            entries = [
+                to_entry(table, row, self._pollutants) | _place(geometry)
+                for geometry, row in self.read(kind, crs)
+            ]
+            if entries:
+                document[kind] = entries
+
+    def restore(self, document: Mapping[str, Any], crs: Crs) -> None:
+        """Put an imported scenario's features in new layers."""
+        for kind, table in FEATURES.items():
+            self.discard(kind)
+            if entries := document.get(kind):
+                rows = [(_shape(item), to_row(table, item, self._pollutants)) for item in entries]
+                self.add(kind, rows, crs)
+        self.commit()
+
+    def discard(self, kind: str) -> None:
+        """Take a kind's layer out of the project. Its file stays, with every edit."""
+        if (layer := self.layer(kind)) is not None:
+            self._commit(layer)
+            self._project.removeMapLayer(layer)
+
+    def commit(self) -> None:
+        for layer in self.layers().values():
+            self._commit(layer)
+
+    def state(self) -> dict[str, str]:
+        return {kind: layer.id() for kind, layer in self.layers().items()}
+
+    def set_state(self, ids: Mapping[str, str]) -> None:
+        self._ids, self._history = dict(ids), []
+        for layer in self.layers().values():
+            self._watch(layer)
+        self.changed.emit()
+
+    def _create(self, kind: str, crs: Crs) -> QgsVectorLayer:
+        layer = create_layer(self.kinds[kind], self._workspace.new_path(kind, ".gpkg"), crs)
+        self._ids[kind] = layer.id()
+        add_to_group(self._project, layer, tr("Plume sources"))
+        self._watch(layer)
+        return layer
+
+    def _watch(self, layer: QgsVectorLayer) -> None:
+        for signal in (layer.layerModified, layer.subsetStringChanged, layer.crsChanged):
+            signal.connect(self.changed)
+        layer.afterCommitChanges.connect(self.changed)
+        layer.afterRollBack.connect(self.changed)
+
+    @contextmanager
+    def _editing(self, kind: str, verb: str) -> Iterator[QgsVectorLayer]:
+        layer = self.layers()[kind]
+        if not layer.isEditable() and not layer.startEditing():
+            text = tr('The layer "{name}" cannot be edited. Is its file missing or read-only?')
+            raise InputError(text.format(name=layer.name()))
+        layer.beginEditCommand(f"{verb}: {tr(self.kinds[kind].table.label)}")
+        try:
+            for field in self.fields(kind):
+                if layer.fields().indexOf(field.name) < 0 and layer.addAttribute(column(field)):
+                    describe_column(layer, field)
+            yield layer
+        except Exception:
+            layer.destroyEditCommand()
+            raise
+        layer.endEditCommand()
+        layer.triggerRepaint()
+        self._history.append(kind)
+        self._project.setDirty()
+        self.edited.emit(layer)
+
+    def _commit(self, layer: QgsVectorLayer) -> None:
+        if layer.isEditable() and not layer.commitChanges():
+            text = tr('The edits to "{name}" could not be saved, and are still in QGIS: {reason}')
+            raise InputError(text.format(name=layer.name(), reason=" ".join(layer.commitErrors())))
+
+    def _new_name(self, kind: str) -> str:
+        layer = self.layer(kind)
+        taken = set() if layer is None else layer.uniqueValues(layer.fields().indexOf("name"))
+        names = (f"{tr(self.kinds[kind].table.label)} {number}" for number in count(1))
+        return next(name for name in names if name not in taken)
+
+
+def in_order(features: Iterable[QgsFeature]) -> list[QgsFeature]:
+    """Saved features by id, then unsaved ones, whose ids count down from -1."""
+    return sorted(features, key=lambda feature: (feature.id() < 0, abs(feature.id())))
+
+
+def _place(geometry: QgsGeometry) -> Document:
+    if geometry.isNull():
+        return {}
+    if geometry.type() == Qgis.GeometryType.Point:
+        point = geometry.centroid().asPoint()
+        return {"x": point.x(), "y": point.y()}
+    return {"geometry": geometry.asWkt()}
+
+
+def _shape(entry: Mapping[str, Any]) -> QgsGeometry:
+    return QgsGeometry.fromWkt(entry.get("geometry") or f"POINT ({entry['x']} {entry['y']})")

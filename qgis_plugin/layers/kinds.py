@@ -1,0 +1,75 @@
+"""The kinds of thing that the user draws, each of which gets a layer of its own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import Qgis
+
+from ...plume_core.schema import FEATURES, Table
+from ..assets import tr
+
+GEOMETRY_TYPES = {
+    "point": Qgis.GeometryType.Point,
+    "line": Qgis.GeometryType.Line,
+    "polygon": Qgis.GeometryType.Polygon,
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    table: Table  # its `name` is stored in projects; its `geometry` must be set
+    layer_name: str
+    colour: str
+    icon: str
+    first_values: Mapping[str, Any] = field(default_factory=dict)  # of a newly drawn one
+    main_keys: tuple[str, ...] = ()  # shown unfolded in its form; none means all
+    marker: str = "circle"
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def geometry_type(self) -> Qgis.GeometryType:
+        return GEOMETRY_TYPES[self.table.geometry or "point"]
+
+
+def scenario_kinds() -> list[Kind]:
+    """First values are round examples, so that a map appears at the first click."""
+    exit_values = {"diameter_m": 1.0, "exit_velocity_m_s": 10.0, "exit_temperature_k": 400.0}
+    return [
+        Kind(
+            FEATURES["stack"],
+            tr("Stacks"),
+            "#1f2a37",
+            "stack",
+            {"height_m": 30.0, "emission_g_s": 1.0, "emission_ou_s": 10_000.0, **exit_values},
+            ("name", "emission_g_s", "emission_ou_s", "height_m", *exit_values),
+            marker="triangle",
+        ),
+        Kind(
+            FEATURES["area"],
+            tr("Areas"),
+            "#7a4a1e",
+            "area",
+            {"emission_g_s": 1.0, "emission_ou_s": 10_000.0},
+            ("name", "emission_g_s", "emission_ou_s", "height_m"),
+        ),
+        Kind(
+            FEATURES["road"],
+            tr("Roads"),
+            "#39424e",
+            "road",
+            {"emission_g_km_s": 0.1},
+            ("name", "emission_g_km_s", "emission_ou_s", "width_m"),
+        ),
+        Kind(
+            FEATURES["belt"],
+            tr("Green belts"),
+            "#2e7d32",
+            "belt",
+            main_keys=("name", "vegetation", "height_m", "existing"),
+        ),
+        Kind(FEATURES["receptor"], tr("Receptors"), "#1565c0", "receptor"),
+    ]

@@ -1,0 +1,97 @@
+"""What the latest run found, and what can be done with it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.PyQt.QtCore import QTime
+from qgis.PyQt.QtWidgets import QComboBox, QFileDialog
+
+from ..assets import tr
+from ..layers.results import map_name, refresh_layers
+from ..widgets import Fold, button, note, row
+from ..widgets.numbers import format_number
+from .base import Page
+
+if TYPE_CHECKING:
+    from ..session import Session
+
+
+class ResultsPage(Page):
+    name = "results"
+    tab = "results"
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self._maps: list[Mapping[str, Any]] = []
+        self.choice = QComboBox()
+        self.choice.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.choice.activated.connect(self._show_map)
+        self.summary, self.warnings = note(), note()
+        self.warning_fold = Fold("", self.warnings, folded=False)
+        self.buttons = row(
+            button(
+                tr("Export…"),
+                self._ask_export,
+                "mActionFileSaveAs",
+                tr("Save the GeoTIFFs, tables and report in a folder"),
+            ),
+            button(
+                tr("Keep"),
+                self.keep,
+                "mActionDuplicateLayer",
+                tr("Keep these layers when the next run loads its own"),
+            ),
+        )
+        self.add(self.choice, self.summary, self.warning_fold, self.buttons)
+        session.results.changed.connect(self._refresh)
+
+    def keep(self) -> None:
+        title = tr("Plume results, kept at {time}").format(
+            time=QTime.currentTime().toString("HH:mm")
+        )
+        self.session.results.keep(title)
+
+    def export(self, target: Path) -> None:
+        def tell(_: None) -> None:
+            refresh_layers(self.session.project, target)
+            self.session.messages.info(tr("Saved the results in {path}").format(path=target))
+
+        arguments = {"folder": self.session.results.folder(), "target": target}
+        self.session.jobs.start(tr("Exporting"), "export_results", arguments, tell)
+
+    def _ask_export(self) -> None:
+        title, start = tr("Save the results in"), self.session.project.absolutePath()
+        if path := QFileDialog.getExistingDirectory(self, title, start):
+            self.export(Path(path))
+
+    def _refresh(self) -> None:
+        record = self.session.results.record()
+        self._maps = record["layers"] if record else []
+        warnings = record["warnings"] if record else []
+        several = len({about["pollutant"] for about in self._maps}) > 1
+        self.choice.clear()
+        self.choice.addItems([map_name(about, several) for about in self._maps])
+        files = [about["file"] for about in self._maps]
+        shown = [file for file in self.session.results.files_in_sight() if file in files]
+        self.choice.setCurrentIndex(files.index(shown[0]) if shown else 0)
+        self.choice.setVisible(bool(self._maps))
+        self.buttons.setVisible(record is not None)
+        self.warnings.setText("\n".join(f"• {text}" for text in warnings))
+        self.warning_fold.heading.setText(tr("Warnings ({count})").format(count=len(warnings)))
+        self.warning_fold.setVisible(bool(warnings))
+        self.summary.setText("" if record else tr("No results yet. Press Run below."))
+        if self._maps:
+            self._summarise(self._maps[self.choice.currentIndex()])
+
+    def _show_map(self, index: int) -> None:
+        self.session.results.show_only(self._maps[index]["file"])
+        self._summarise(self._maps[index])
+
+    def _summarise(self, about: Mapping[str, Any]) -> None:
+        peak = about["peak"]
+        text = tr("Highest cell: {value} {unit}")
+        value = format_number(peak["value"], 3) if peak else ""
+        self.summary.setText(text.format(value=value, unit=about["unit"]) if peak else "")

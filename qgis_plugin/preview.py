@@ -1,0 +1,164 @@
+"""The live preview: a coarse map of what is in view, drawn over the canvas as the user edits."""
+
+import base64
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsPointXY
+from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.PyQt.QtCore import QObject, QPointF, QRectF, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QImage, QPainter, QPolygonF, QTransform
+
+from ..plume_core.errors import Cancelled, InputError
+from .assets import tr
+from .child import ChildError, Task
+from .layers.read import view_of
+from .messages import log
+
+if TYPE_CHECKING:
+    from .session import Session
+
+_SOURCES = ("stack", "area", "road")
+_MOST_SOURCES = 500
+_PAUSE_MS = 20  # lets one gesture's signals arrive together
+
+
+class Overlay(QgsMapCanvasItem):
+    """An image pinned to the map by its corners. Unlike a layer, it is never saved or stale."""
+
+    def __init__(self, canvas: QgsMapCanvas, image: QImage, corners: list[QgsPointXY]) -> None:
+        super().__init__(canvas)
+        self.image, self.corners, self._canvas = image, corners, canvas
+        self.setOpacity(0.6)
+
+    def boundingRect(self) -> QRectF:
+        return self._canvas.sceneRect()
+
+    def updatePosition(self) -> None:
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        box = QRectF(self.image.rect())
+        own = [QPointF(), box.topRight(), box.bottomRight(), box.bottomLeft()]
+        pinned = [self.toCanvasCoordinates(corner) for corner in self.corners]
+        transform = QTransform()
+        if QTransform.quadToQuad(QPolygonF(own), QPolygonF(pinned), transform):
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.setTransform(transform, True)
+            painter.drawImage(QPointF(), self.image)
+
+
+class Preview(QObject):
+    """Follows edits until results are shown. One request is under way at a time."""
+
+    drawn = pyqtSignal(dict)  # the `unit`, `peak` and colour `classes`; empty when it is cleared
+    remarked = pyqtSignal(str)  # why there is none
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self.overlay: Overlay | None = None
+        self._session = session
+        self._enabled = self._following = self._stale = False
+        self._task: Task | None = None
+        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS, timeout=self._request)
+        session.changed.connect(self._follow)
+        session.restored.connect(self.stop)
+        session.jobs.abandoned.connect(self._answered)
+        session.results.shown.connect(self.stop)
+        session.canvas.extentsChanged.connect(self._again)
+        session.canvas.destinationCrsChanged.connect(self._clear)
+
+    @property
+    def idle(self) -> bool:
+        return self._task is None and not self._timer.isActive()
+
+    def set_enabled(self, enabled: bool) -> None:
+        self._enabled = enabled
+        if not enabled:
+            if self.overlay is not None:
+                self._session.results.set_in_sight(True)
+            self.stop()
+        elif self._session.results.group() is None:
+            self._follow()
+
+    def stop(self) -> None:
+        self._following = False
+        self._timer.stop()
+        self._remark("")
+
+    def _follow(self) -> None:
+        self._following = self._enabled
+        self._again()
+
+    def _again(self) -> None:
+        self._stale = True
+        if self._following and self.idle:
+            self._timer.start()
+
+    def _request(self) -> None:
+        self._stale = False
+        try:
+            reason = self._obstacle()
+            if reason is not None:
+                self._remark(reason)
+                return
+            arguments = {
+                "scenario": self._session.document(),
+                "view": view_of(self._session.canvas),
+            }
+        except InputError as error:
+            self._remark(str(error))
+            return
+        self._task = self._session.jobs.ask("preview", arguments, self._draw, self._fail)
+
+    def _obstacle(self) -> str | None:
+        session = self._session
+        drawn = [layer for kind, layer in session.drawn.layers().items() if kind in _SOURCES]
+        linked = [link for link in session.linked.links if link.kind in _SOURCES]
+        count = sum(layer.featureCount() for layer in drawn) + sum(
+            map(session.linked.count, linked)
+        )
+        settings = session.settings()
+        if count == 0 or settings.get("grid") is False:
+            return ""
+        if settings.get("weather", {}).keys() & {"file", "rose", "winds"}:
+            return tr("The preview shows one steady wind only. Press Run.")
+        if count > _MOST_SOURCES:
+            return tr("Too many sources for a preview. Press Run.")
+        return None
+
+    def _draw(self, answer: dict[str, Any] | None) -> None:
+        self._answered()
+        if not self._following:
+            return
+        self._remark("")
+        if answer is None:
+            return
+        rows, columns = answer["shape"]
+        pixels = base64.b64decode(answer.pop("pixels"))
+        image = QImage(pixels, columns, rows, QImage.Format.Format_RGBA8888).copy()
+        corners = [QgsPointXY(*corner) for corner in answer["corners"]]
+        self.overlay = Overlay(self._session.canvas, image, corners)
+        self._session.results.set_in_sight(False)  # they are of the scenario as it was
+        self.drawn.emit(answer)
+
+    def _fail(self, error: Exception) -> None:
+        self._answered()
+        if isinstance(error, ChildError):
+            log(error.detail)
+        if self._following and not isinstance(error, Cancelled):
+            self._remark(str(error))
+
+    def _answered(self) -> None:
+        self._task = None
+        if self._stale:
+            self._again()
+
+    def _remark(self, text: str) -> None:
+        self._clear()
+        self.remarked.emit(text)
+
+    def _clear(self) -> None:
+        if self.overlay is not None:
+            self._session.canvas.scene().removeItem(self.overlay)
+            self.overlay = None
+            self.drawn.emit({})

@@ -1,0 +1,50 @@
+"""The dock's settings inside the QGIS project file."""
+
+import json
+import os
+from typing import Any
+
+from qgis.core import QgsProject
+
+from ..plume_core.errors import InputError
+from .assets import tr
+from .documents import Document, replace_values
+
+FORMAT = 1
+_ENTRY = ("plume", "state")
+_PATH = "$path"  # marks a file name, which is stored as QGIS stores a layer's
+
+
+def has_state(project: QgsProject) -> bool:
+    return project.readEntry(*_ENTRY)[1]
+
+
+def write_state(project: QgsProject, state: Document) -> None:
+    def relative(value: Any) -> Any:
+        is_file = isinstance(value, str) and os.path.isabs(value) and os.path.exists(value)
+        return _Stored(project.writePath(value)) if is_file else value
+
+    stored = replace_values({"format": FORMAT, **state}, relative)
+    project.writeEntry(*_ENTRY, json.dumps(stored, default=lambda item: {_PATH: item.path}))
+
+
+class _Stored:
+    def __init__(self, path: str) -> None:
+        self.path = path
+
+
+def read_state(project: QgsProject) -> Document:
+    """Empty for a project that never used Plume."""
+
+    def absolute(value: Any) -> Any:
+        is_file = isinstance(value, dict) and _PATH in value
+        return project.readPath(value[_PATH]) if is_file else value
+
+    try:
+        state = json.loads(project.readEntry(*_ENTRY, '{"format": 1}')[0])
+        is_newer = state["format"] > FORMAT
+    except (ValueError, LookupError, TypeError):
+        raise InputError(tr("Plume's settings in this project are damaged.")) from None
+    if is_newer:
+        raise InputError(tr("This project was saved by a newer Plume. Please update the plugin."))
+    return replace_values(state, absolute)
