@@ -53,7 +53,10 @@ def typed_winds(settings: Mapping[str, Any]) -> tuple[Columns, Floats]:
         where = (
             f"wind {lacking.argmax() + 1} of winds" if settings.get("winds") else "a steady wind"
         )
-        raise InputError(f"[weather]: {where} needs wind_from_deg and wind_speed_m_s.")
+        raise InputError(
+            f"[weather]: {where} needs wind_from_deg and wind_speed_m_s. For a record of real "
+            "weather, set file or rose instead."
+        )
     shares = np.array([wind.get("fraction", 1 / len(winds)) for wind in winds], float)
     if abs(shares.sum() - 1) > _SHARE_TOLERANCE:
         raise InputError(

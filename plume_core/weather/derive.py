@@ -46,10 +46,17 @@ def derive_air(columns: Columns, site: Site, notes: Notes, *, washing: Floats) -
         speed, height = np.where(moved, (there.speed, there.height), (wind.speed, wind.height))
         wind = replace(wind, speed=speed, height=height)
 
-    pasquill = columns.filled("stability", similarity.pasquill_class(inverse, roughness.site))
+    nearest = similarity.pasquill_class(inverse, roughness.site)
+    pasquill = np.where(
+        np.isnan(columns["obukhov_length_m"]), columns.filled("stability", nearest), nearest
+    )
     mixing_height = _mixing_height(columns, (friction, inverse), pasquill, notes)
     flux = similarity.heat_flux(friction, inverse, wind.temperature)
-    convective = similarity.convective_velocity(flux, mixing_height, wind.temperature)
+    # Thermals fill only the layer that the sun has mixed, however deep the wind stirs.
+    thermal_depth = columns.filled(
+        "mixing_height_m", np.fmin(columns["convective_height_m"], mixing_height)
+    )
+    convective = similarity.convective_velocity(flux, thermal_depth, wind.temperature)
     return Air(
         wind_from=np.radians(columns["wind_from_deg"] % 360),
         wind_speed=wind.speed,

@@ -44,6 +44,9 @@ def load_hours(scenario: Scenario) -> Hours:
 
 
 def read_files(settings: Mapping[str, Any]) -> Reading:
+    kinds = [key for key in ("file", "rose", "winds") if settings.get(key)]
+    if len(kinds) > 1:
+        raise InputError(f"[weather] has {' and '.join(kinds)}. Keep one of them.")
     names: Sequence[str] | str = settings.get("rose") or settings.get("file") or ()
     if not names:
         return Reading()
@@ -65,6 +68,8 @@ def climate_winds(
 ) -> tuple[Columns, Floats]:
     """The winds of weather without a calendar, and their shares of the time."""
     if reading.rose is None:
+        if "stability" in settings and "obukhov_length_m" in settings:
+            notes.warn("[weather] has both stability and obukhov_length_m. The length is used.")
         return typed_winds(settings)
     notes.assumptions += reading.rose.assumptions
     columns, shares = rose_winds(reading.rose, settings)

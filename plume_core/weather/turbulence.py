@@ -112,6 +112,9 @@ def _from_heating(wind: SurfaceWind, flux_w_m2: Floats) -> Scales:
     friction = similarity.unstable_friction_velocity(
         wind.speed, wind.height, wind.roughness, flux, wind.temperature
     )
+    # In near calm the thermals' own gusts keep u* up, so the bound on L costs no heat.
+    free_convection = similarity.inverse_obukhov_from_flux(friction, flux, wind.temperature)
+    friction = friction * np.cbrt(free_convection / _bounded(free_convection))
     return friction, similarity.inverse_obukhov_from_flux(friction, flux, wind.temperature)
 
 

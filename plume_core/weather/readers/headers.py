@@ -124,7 +124,7 @@ def match_header(header: str, key: str) -> tuple[int, Match] | None:
     quantity = QUANTITIES[key]
     names = quantity.names.split()
     outside, *inside = re.split(r"[(\[]", header.replace("%", " percent "), maxsplit=1)
-    parts = words(re.sub(r"(?<=[a-z]{2})(?=\d+m\b)", " ", outside))
+    parts = words(re.sub(r"(?<=[a-z]{2})(?=\d+m\b)", " ", outside.lower()))
     for count in range(len(parts), 0, -1):
         name = "".join(parts[:count])
         if name not in names:

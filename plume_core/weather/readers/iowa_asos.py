@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
 from ...schema.units import convert
 from ...tables import Table
@@ -54,10 +54,20 @@ def read(source: Source) -> Records:
             values = table.numbers(column, missing=(*_MISSING, _TRACE))
             values = np.where(table.text(column) == _TRACE, 0.0, values)
             columns[key] = convert(values, units[column], base)
+    columns["rain_mm_h"] = np.where(_is_routine(clock.time), columns["rain_mm_h"], np.nan)
     station = Station(name)
     if table.find("lat") and table.find("lon"):
         station = Station.at(name, *(table.numbers(c, _MISSING)[0] for c in ("lat", "lon")))
     return drop_impossible(clock.records(source, table, columns, station, reports=True))
+
+
+def _is_routine(time: Ints) -> Bools:
+    """Reports at their month's usual minutes. The others hold the rain of part of an hour."""
+    month = np.unique(time.astype("datetime64[M]"), return_inverse=True)[1]
+    minute = time.astype(int) % 60
+    counts = np.zeros((month.max() + 1, 60))
+    np.add.at(counts, (month, minute), 1)
+    return counts[month, minute] > counts.max(axis=1)[month] / 3
 
 
 def _cloud(table: Table) -> Floats:

@@ -18,6 +18,7 @@ from .table import read_stability
 
 _SPEED = "wind_speed_m_s"
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?|[.,]\d+")
+_MONTH = re.compile(r"jan|feb|m[aä]r|mrz|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz]|\d/\d")
 _SHARE_NAMES = (
     "fraction",
     "frequency",
@@ -176,9 +177,10 @@ def _class_speed(label: str, name: str) -> float:
     numbers = _numbers(label)
     if _is_calm(label):
         return 0.0
-    if len(numbers) == 2 and numbers[0] < numbers[1]:
+    dated = _MONTH.search(label.lower())
+    if len(numbers) == 2 and numbers[0] < numbers[1] and not dated:
         return sum(numbers) / 2
-    if len(numbers) != 1:
+    if len(numbers) != 1 or dated:
         raise InputError(
             f'{name}: {quote(label)} is not a speed class. Write one as "4-7", "<1", ">46" or a '
             "single speed. A spreadsheet may have turned it into a date."

@@ -1,0 +1,64 @@
+"""Other people's files, against answers that were computed without Plume."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from plume_core.weather.readers import read_file
+from tests.weather.helpers import hours_of, summary_of
+
+FILES = {
+    "akterm-anonymised-2000.akterm.gz": "akterm",
+    "epw-chicago-tmy3.epw.gz": "epw",
+    "epw-long-beach-tmyx.epw.gz": "epw",
+    "iowa-asos-jfk.csv.gz": "iowa-asos",
+    "iowa-asos-ord-metric.txt": "iowa-asos",
+    "isd-global-hourly-07156099999-2003.csv.gz": "global-hourly",
+    "isd-lite-725300-2018.gz": "isd-lite",
+    "meteostat-16230-2023.csv.gz": "meteostat",
+    "open-meteo-44.04N95.20W438m.csv.gz": "open-meteo",
+    "open-meteo-52.52N13.42E38m.csv": "open-meteo",
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_file_agrees_with_its_expected_values(shared, name):
+    folder = shared / "data" / "weather"
+    expected = pd.read_csv(folder / "expected.csv", index_col="file").loc[name]
+    found, records = read_file(folder / name, {})
+    speed, direction = records.columns["wind_speed_m_s"], records.columns["wind_from_deg"]
+    assert (found, len(speed)) == (FILES[name], expected.records)
+    assert np.nanmean(speed) == pytest.approx(expected.mean_wind_m_s, abs=1e-4)
+    assert np.nanmax(speed) == pytest.approx(expected.max_wind_m_s, abs=0.006)
+    assert (speed == 0).sum() == expected.calm_records
+    assert np.isnan(speed).sum() == expected.speed_missing_records
+    assert (np.isnan(direction) & (speed > 0)).sum() == expected.direction_missing_with_wind_records
+
+    summary = summary_of(folder / name)
+    assert (summary["first"], summary["last"]) == (expected.first_time, expected.last_time)
+    if not np.isnan(expected.rain_total_mm):
+        assert summary["rain_mm"] == pytest.approx(expected.rain_total_mm, abs=0.01)
+    if found not in ("iowa-asos", "meteostat"):  # special reports; a gap that is summer time
+        assert summary["hours"] == expected.records + np.nan_to_num(expected.hours_without_record)
+
+
+def test_meteostats_summer_time_is_undone(shared):
+    summary = summary_of(shared / "data" / "weather" / "meteostat-16230-2023.csv.gz")
+    assert (summary["hours"], summary["missing"]) == (8760, 0)
+
+
+def test_wind_rose(shared):
+    summary = summary_of(
+        shared / "data" / "weather" / "wind-rose-16-sectors-mph.txt", wind_speed_unit="mph"
+    )
+    shares = dict(zip(summary["rose"]["sectors"], map(sum, summary["rose"]["shares"]), strict=True))
+    assert max(shares, key=shares.get) == "WNW"
+    assert shares["WNW"] == pytest.approx(0.09707 / 0.99803, abs=2e-5)
+    assert summary["calm_fraction"] == pytest.approx(0.00997 / 0.99803, abs=1e-5)
+
+
+def test_aermet_year_has_aermods_counts(shared):
+    hours = hours_of({"file": shared / "peer" / "year.sfc.gz"}, place=(29.97, -95.35))
+    assert (hours.total, hours.calm, hours.missing, hours.used) == (8784, 1588, 370, 6826)
+    assert (hours.air.inverse_obukhov < 0).sum() == 3389
+    assert hours.air.rain.sum() * 3.6e6 == pytest.approx(764, abs=0.5)
