@@ -64,7 +64,8 @@ def share_table(scenario: Scenario, substance: Substance) -> pd.DataFrame | None
     if substance.solution.source_means is None or not scenario.receptors:
         return None
     means = np.asarray(substance.solution.source_means, float) * substance.unit.per_si
-    groups = pd.DataFrame(means).groupby([s.group for s in scenario.sources], sort=False).sum()
+    group_names = pd.Series([source.group for source in scenario.sources], dtype=object)
+    groups = pd.DataFrame(means).groupby(group_names, sort=False).sum()
     names = [*groups.index, *(source.name for source in scenario.sources)]
     kinds = ["group"] * len(groups) + ["source"] * len(means)
     parts, total = np.vstack([groups.to_numpy(), means]), means.sum(axis=0)

@@ -74,6 +74,8 @@ def _verdict(
     if not np.isfinite(values).any():
         return Verdict(*head[:-1], "Every cell and receptor lies inside the fence.")
     highest = float(np.nanmax(values))
+    if caveat and name.startswith("rank") and highest <= substance.background:
+        return Verdict(*head[:-1], "The weather is too short to have a value of this rank.")
     return Verdict(*head, name, highest, highest > limit.value, indicative=bool(caveat), **found)
 
 

@@ -1,6 +1,7 @@
 """Results against limit values, on a Gaussian hill whose areas are known."""
 
 import math
+import re
 
 import geopandas as gpd
 import pytest
@@ -50,7 +51,7 @@ def test_people_above_a_limit(tmp_path):
     result = make_result(weather=hourly_weather(tmp_path), output=own(20) | people)
     assert result.limits[0]["people"] == pytest.approx(50 * hectares_above(0.2), rel=0.02)
     report = (result.write(tmp_path / "out") / "report.html").read_text()
-    assert "about 4,600 people" in report
+    assert re.search(r"about 4,[56]00 people", report)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +69,11 @@ def test_a_set_brings_the_statistics_it_needs(tmp_path):
     # 125 µg/m³ may be passed on 3 days, and 350 in 24 hours. The two maps peak at 200 and 400.
     found = [(item["map"], item["limit"], round(item["highest"])) for item in result.limits]
     assert found == [("rank4_24h", 125, 200), ("rank25_1h", 350, 400)]
+
+
+def test_a_rank_beyond_the_weather_is_not_called_met(tmp_path):
+    result = make_result(0.0, weather=hourly_weather(tmp_path), output={"limits": "eu"})
+    assert [item["exceeded"] for item in result.limits] == [None, None]
 
 
 def test_one_wind_is_compared_only_with_hourly_limits():

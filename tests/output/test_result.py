@@ -207,6 +207,17 @@ def test_statistics_series_and_shares(tmp_path):
     assert shares[shares.receptor == "Farm"].share_percent.isna().all()
 
 
+def test_shares_of_sources_without_a_group():
+    def solve(scenario, name):
+        solved = solution(scenario)
+        solved.source_means = np.ones((1, 2))
+        return solved
+
+    shares = make_result(solve=solve).shares
+    assert list(shares.kind) == ["source"] * 2
+    assert list(shares.share_percent) == [100, 100]
+
+
 def test_belts_table_gives_kilograms_a_year(tmp_path):
     def solve(scenario, name):
         solved = solution(scenario)

@@ -104,7 +104,7 @@ def _limits(result: Result, substance: Substance) -> Iterator[Block]:
             number(item.highest),
             number(None if item.highest is None else 100 * item.highest / item.limit),
             *(number(cells[index]) for cells in columns.values()),
-            {None: "Not compared", False: "Met", True: Alert("Exceeded")}[item.exceeded],
+            _outcome(item),
         ]
         for index, item in enumerate(verdicts)
     ]
@@ -124,6 +124,13 @@ def _limits(result: Result, substance: Substance) -> Iterator[Block]:
             *(f"({mark}) {note}" for note, mark in marks.items()),
         ],
     )
+
+
+def _outcome(item: Verdict) -> str:
+    if item.exceeded is None:
+        return "Not compared"
+    doubt = " (indicative)" if item.indicative else ""
+    return Alert(f"Exceeded{doubt}") if item.exceeded else f"Met{doubt}"
 
 
 def _notes(verdicts: list[Verdict]) -> Iterator[str]:
