@@ -51,7 +51,7 @@ def build_job(
         Kind(
             outlet,
             physics,
-            _hourly_factor(factors, hours),
+            hourly_factor(factors, hours),
             _emitters(sources, pollutant, grid, mesh),
             sum(source.emission[pollutant.name] for _, source in sources),
         )
@@ -100,7 +100,7 @@ def _outlet(source: Source, scenario: Scenario) -> Outlet:
     )
 
 
-def _hourly_factor(factors: EmissionFactors, hours: Hours) -> Floats:
+def hourly_factor(factors: EmissionFactors, hours: Hours) -> Floats:
     factor = np.ones(hours.used, np.float32)
     if calendar := hours.calendar:
         for values, index in (
