@@ -139,6 +139,7 @@ def _advice(text: str, error: str) -> str:
     causes = (
         (r"=\s*-?\d+,\d", "Write decimals with a point, as in 2.5."),
         (r'"[^"]*\\', "Write paths with / or in single quotes."),
+        (r"\xa0", "Replace its no-break space with an ordinary one."),
         (r"[“”‘’„]", "Use straight quotation marks."),
         (r"^\[(stack|area|road|belt|receptor|layer|pollutant)\]", "Repeat it as [[...]]."),
         (r"=\s*[^\W\d]", "Put text in quotation marks."),

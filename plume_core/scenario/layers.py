@@ -26,6 +26,8 @@ from .crs import DEGREES, parse_crs, transform
 from .emissions import RATE_KEYS
 from .geometry import parse_geometries
 
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
+
 
 def layer_batch(
     layer: Mapping[str, Any],
@@ -50,6 +52,9 @@ def layer_batch(
     unmatched = Problems()
     note_unmatched(kind, table, matches, [*values, *left_out], unmatched, notes)
     unmatched.raise_any()
+    table = _without_total(table, matches, notes)
+    if "file" in layer:
+        _note_gaps(kind, table, matches, values, notes)
     places = _places(table, matches)
     geometries = _geometries(kind, table, matches, places, problems)
     records = _records(kind, table, matches, values, places, problems)
@@ -95,6 +100,34 @@ def _filtered(table: Table, where: Mapping[str, Any]) -> Table:
             )
         table = table.take(keep)
     return table
+
+
+def _without_total(table: Table, matches: Mapping[str, Match], notes: Problems) -> Table:
+    """A spreadsheet's last row often adds up the others, which would double the emission."""
+    name = table.text(matches["name"].column)[-1] if "name" in matches else ""
+    if len(table) == 1 or table.geometry is not None or squash(name) not in _TOTALS:
+        return table
+    notes.add(table.place(-1), f"{quote(name)} is taken for the sum of the rows, and left out.")
+    return table.take(slice(None, -1))
+
+
+def _note_gaps(
+    kind: schema.Table,
+    table: Table,
+    matches: Mapping[str, Match],
+    values: Mapping[str, Any],
+    notes: Problems,
+) -> None:
+    """An empty cell among filled ones may be an oversight, and changes the result."""
+    for slot, match in matches.items():
+        key, _, part = slot.partition(".")
+        field = kind[key]
+        if field.required or key in values or not (field.type == "number" or part):
+            continue
+        gaps = [i for i, text in enumerate(table.text(match.column)) if text.casefold() in EMPTY]
+        outcome = "counts as 0" if key in RATE_KEYS else "is left at its default"
+        for index in gaps if len(gaps) < len(table) else ():
+            notes.add(table.place(index), f"{quote(match.column)} is empty, so {slot} {outcome}.")
 
 
 def _places(table: Table, matches: Mapping[str, Match]) -> list[str]:

@@ -176,7 +176,11 @@ def _site(keys: Mapping[str, Any], frame: Frame, notes: Problems) -> Site:
 def _model(keys: Mapping[str, Any], frame: Frame) -> Model:
     model = keys.get("model", {})
     return Model(
-        **{key: model[key] for key in ("name", "plume_rise", "leakage", "refinement") if key in model},
+        **{
+            key: model[key]
+            for key in ("name", "plume_rise", "leakage", "refinement")
+            if key in model
+        },
         trajectory=_shape(keys, "model", "trajectory", "line", frame),
         times=tuple(model.get("times_s", ())),
         parameters=model.get("parameters", {}),

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -11,6 +12,7 @@ from .numbers import parse_number, parse_numbers
 from .problems import Problems
 from .words import did_you_mean, find_name, quote
 
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")  # XML cannot hold these
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0"), True)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0"), False)
 
@@ -119,7 +121,7 @@ def _emission(field: Field, value: Any) -> float | dict[str, float]:
 def _text(field: Field, value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise ValueError(f"should be text, not {quote(value)}.")
-    text = str(value).strip().encode(errors="replace").decode()
+    text = " ".join(_UNPRINTABLE.sub(" ", str(value)).split())
     if not field.choices:
         return text
     choice = find_name(text.replace("²", "2").replace("µ", "u"), field.choices)

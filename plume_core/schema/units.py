@@ -1,5 +1,6 @@
 """The units in which inventories and weather files come, and their ways of being spelled."""
 
+import re
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -131,6 +132,7 @@ _STANDARD = {word: usual for usual, others in _SPELLINGS.items() for word in oth
 
 def _signature(unit: str) -> tuple[str, list[str]]:
     """The numerator, and the rest in any order: g/s/m² is g/m²/s."""
+    unit = re.sub(r"(?<=[a-z])\^?[-−⁻](?=[23²³])", "", unit)  # m-2 is per m2
     parts = " ".join(_STANDARD.get(word, word) for word in words(unit)).split()
     return (parts[0], sorted(parts[1:])) if parts else ("", [])
 

@@ -67,7 +67,9 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
         ) from None
     text = _decoded(data, encoding, path.name).replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{path.name} is not a text file. Save it as CSV or plain text.")
+        raise InputError(
+            f"{path.name} holds NUL characters, so it is not text. Save it as CSV or plain text."
+        )
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 

@@ -1,0 +1,242 @@
+"""AERMOD control files. The made-up ones here follow AERMOD's user's guide."""
+
+import math
+import tomllib
+
+import numpy as np
+import pytest
+import shapely
+
+from plume_core import InputError, load_scenario, run
+from plume_core.cli import main
+from plume_core.scenario.aermod import convert_aermod
+from plume_core.schema import limits
+from tests.inputs.helpers import UTM, X, Y, save
+
+STACK = "LOCATION S1 POINT 0 0\nSRCPARAM S1 1 30 400 10 1"
+
+
+def control(sources=STACK, options="", receptors="", output=""):
+    parts = {"CO": options, "SO": sources, "RE": receptors, "ME": "SURFFILE a.sfc", "OU": output}
+    return "".join(
+        f"{pathway} STARTING\n"
+        + "".join(f"   {line}\n" for line in lines.splitlines())
+        + f"{pathway} FINISHED\n"
+        for pathway, lines in parts.items()
+    )
+
+
+@pytest.fixture
+def convert(tmp_path):
+    save(tmp_path, "", "a.sfc")
+
+    def converted(*arguments, **keys):
+        path = save(tmp_path, control(*arguments, **keys), "run.inp")
+        conversion = convert_aermod(path, UTM, (X, Y))
+        load_scenario(conversion.document)
+        return conversion.document, " ".join(conversion.notes)
+
+    return converted
+
+
+def shape(keys):
+    return shapely.transform(shapely.from_wkt(keys["geometry"]), lambda xy: xy - (X, Y))
+
+
+def test_areas_turn_clockwise_about_their_corner(convert):
+    (area,) = convert("LOCATION A AREA 10 20\nSRCPARAM A 1.0D-3 2 100 30 90 4")[0]["area"]
+    assert shape(area).bounds == pytest.approx((10, -80, 40, 20))
+    assert (area["emission_g_s"], area["height_m"], area["initial_sigma_z_m"]) == (3, 2, 4)
+
+
+def test_circles_keep_their_area_and_volumes_their_spread(convert):
+    sources = (
+        "LOCATION C AREACIRC 0 0\nSRCPARAM C 1 1 10\nLOCATION V VOLUME 0 0\nSRCPARAM V 2 5 7 3"
+    )
+    circle, volume = convert(sources)[0]["area"]
+    assert circle["emission_g_s"] == pytest.approx(100 * math.pi)
+    west, _, east, _ = shape(volume).bounds
+    assert np.linspace(west, east, 10_001).std() == pytest.approx(7, rel=1e-3)
+    assert (volume["emission_g_s"], volume["initial_sigma_z_m"]) == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("lines", "total", "height"),
+    [
+        ("LOCATION L LINE 0 0 300 400 12\nSRCPARAM L 0.001 2 10", 5, 2),
+        ("LOCATION L RLINEXT 0 0 1 300 400 3\nSRCPARAM L 0.002 0 10 1.5", 1, 2),
+        ("LOCATION L RLINE 0 0 300 400\nRLEMCONV\nSRCPARAM L 7200 1 10 2", 2, 1),
+        ("LOCATION L BUOYLINE 0 0 300 400\nSRCPARAM L 4 20", 4, 20),
+    ],
+)
+def test_lines(convert, lines, total, height):
+    (road,) = convert(lines)[0]["road"]
+    assert (shape(road).length, road["emission_g_s"], road["height_m"]) == (500, total, height)
+
+
+def test_exit_temperatures_of_zero_and_below_follow_the_air(convert):
+    assert "exit_temperature_k" not in convert(STACK.replace("400", "0"))[0]["stack"][0]
+    document, notes = convert(STACK.replace("400", "-10"))
+    assert document["stack"][0]["exit_temperature_k"] == 298.15 and "follows the air" in notes
+
+
+def test_ranges_compare_numbers_as_numbers(convert):
+    sources = "\n".join(STACK.replace("S1", name) for name in ("S2", "S10", "S11", "T3"))
+    stacks = convert(f"{sources}\nSRCGROUP ALL\nsrcgroup Low s1-s10")[0]["stack"]
+    assert [keys.get("group") for keys in stacks] == ["Low", "Low", None, None]
+
+
+def test_emission_factors(convert):
+    def factors(line):
+        document, notes = convert(f"{STACK}\nEMISFACT S1 {line}")
+        return document["stack"][0]["emission_factors"], "not a product" in notes
+
+    assert factors("SEASON 1 2 3 4") == ({"month": [1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 1]}, False)
+    shift, approximate = factors("HRDOW 8*0 8*1 8*0  8*0 8*0.5 8*0\nEMISFACT S1 HRDOW 24*0")
+    product = np.outer(shift["weekday"], shift["hour"])
+    assert product[:, 8] == pytest.approx([1, 1, 1, 1, 1, 0.5, 0])
+    assert not product[:, 7].any() and not approximate
+    assert factors("HRDOW 12*0 12*1  12*1 12*0  24*0")[1]
+
+
+def test_receptors(convert):
+    lines = [
+        "GRIDCART G STA",
+        "           XYINC -500 11 100 -500 21 100",
+        "GRIDCART G END",
+        "GRIDPOLR P STA",
+        "GRIDPOLR P ORIG 10 20",
+        "           DIST 100 200",
+        "           GDIR 1 90 10",
+        "           FLAG 90 3 4",
+        "GRIDPOLR P END",
+        "DISCCART 5 6 230 230",
+        "DISCCART 5 6 230 230 9",
+        "DISCPOLR S1 50 180 7",
+    ]
+    document, _ = convert(options="FLAGPOLE 1.8", receptors="\n".join(lines))
+    bounds = [X - 550, Y - 550, X + 550, Y + 1550]
+    assert document["grid"] == {"bounds": bounds, "cell_m": 100, "height_m": 1.8}
+    assert [(r["x"] - X, r["y"] - Y, r["height_m"]) for r in document["receptor"]] == [
+        *((110, 20, 3), (210, 20, 4), (5, 6, 1.8), (5, 6, 9), (0, -50, 7))
+    ]
+
+
+def test_pollutant_and_averaging_periods(convert):
+    options = "MODELOPT CONC ARM2 FLAT\nAVERTIME 1 24 MONTH\nPOLLUTID NO2\nHALFLIFE 3600"
+    document, notes = convert(options=options, output="RECTABLE 1 1ST 8TH\nMAXIFILE 24 ALL 150 f")
+    assert document["statistics"]["maps"] == ["max_1h", "rank8_1h", "max_24h", "over150_24h"]
+    assert document["pollutant"] == {
+        "name": "NOx",
+        "no2_method": "arm2",
+        "deposition_velocity_m_s": 0,
+        "washout_per_s": 0,
+        "decay_per_s": pytest.approx(math.log(2) / 3600),
+    }
+    assert "MONTH" in notes
+
+
+def test_whatever_is_left_out_is_listed(convert):
+    extra = "BUILDHGT S1 36*20\nNEWTHING S1 3\nLOCATION Z FUTURE 0 0\nEMISFACT S1 WSPEED 6*1"
+    _, notes = convert(f"{STACK}\n{extra}\nINCLUDED gone.dat", "MODELOPT NOSTD\nURBANOPT 90000")
+    left_out = ("BUILDHGT", "NEWTHING", "FUTURE", "WSPEED", "gone.dat", "NOSTD", "URBANOPT", "flat")
+    assert [word for word in left_out if word not in notes] == []
+
+
+def test_included_files_are_found_as_on_windows(convert, tmp_path):
+    save(tmp_path, STACK, "Shared files/Stacks.dat")
+    assert len(convert('INCLUDED "shared files\\STACKS.DAT"')[0]["stack"]) == 1
+
+
+def test_includes_cannot_loop_or_nest_without_end(convert, tmp_path):
+    with pytest.raises(InputError, match="include itself"):
+        convert("INCLUDED run.inp")
+    for depth in range(limits.MAX_INCLUDE_DEPTH + 1):
+        save(tmp_path, f"SO INCLUDED {depth + 1}.dat", f"{depth}.dat")
+    with pytest.raises(InputError, match="nested 10 deep"):
+        convert("INCLUDED 0.dat")
+
+
+@pytest.mark.parametrize(
+    ("sources", "pattern"),
+    [
+        ("LOCATION S1 POINT 0 0", "line 4.*no SRCPARAM"),
+        (STACK.replace("400", "4OO"), 'line 5.*"4OO"'),
+        (STACK.removesuffix(" 1"), "needs 5 numbers"),
+        (f"{STACK}\n{STACK}", "repeats"),
+        ("LOCATION P AREAPOLY 0 0\nSRCPARAM P 1 1 4\nAREAVERT P 0 0 1 0 1 1", "states 4 vertices"),
+        ("", "no source"),
+    ],
+)
+def test_faults_name_their_line(convert, sources, pattern):
+    with pytest.raises(InputError, match=pattern):
+        convert(sources)
+
+
+def test_the_command(tmp_path, capsys):
+    source, out = save(tmp_path, control(), "run.inp"), tmp_path / "site.toml"
+    words = ["import-aermod", str(source), "--out", str(out), "--crs"]
+    assert main([*words, "EPSG:4326"]) == 2
+    assert main([*words, UTM, "--origin", str(X), str(Y)]) == 0
+    assert "1 stack; 1 g/s" in capsys.readouterr().out
+    text = out.read_text(encoding="utf-8")
+    assert "# - The weather file a.sfc was not found" in text
+    assert tomllib.loads(text)["weather"] == {"file": "a.sfc"}
+    assert main([*words, UTM]) == 2 and out.read_text(encoding="utf-8") == text
+    assert main([*words, UTM, "--overwrite"]) == 0
+
+
+def counts_and_total(path):
+    scenario = load_scenario(convert_aermod(path, "EPSG:32615").document)
+    total = sum(sum(source.emission.values()) for source in scenario.sources) * 1000
+    return len(scenario.stacks), len(scenario.areas), len(scenario.receptors), total
+
+
+def test_real_control_files(shared):
+    places = shared / "data/places"
+    assert counts_and_total(places / "aermod-energy-station.inp") == (5, 0, 0, pytest.approx(4))
+    # Stacks, square, circle, polygon, volume and pit, from the file's own figures.
+    total = 600 + 0.001 * 400 + 0.1 * math.pi * 400 + 0.001 * 300 + 0.1 + 1e-5 * 1829 * 183
+    found = counts_and_total(places / "aermod-all-source-types.inp")
+    assert found == (2, 5, 144 + 25 + 25 + 3, pytest.approx(total))
+    lines = (places / "cordero-mine/pset2pa.so").read_text().splitlines()
+    rows = [line.split() for line in lines if "SRCPARAM" in line]
+    total = sum(1 if row[2] == "UCOAL" else float(row[5]) * float(row[6]) for row in rows)
+    found = counts_and_total(places / "cordero-mine/surfcoal.inp")
+    assert found == (0, 159, 10, pytest.approx(total))
+
+
+def by_hand(height, diameter, velocity, temperature, emission):
+    keys = {"x": 0, "y": 0, "height_m": height, "diameter_m": diameter, "emission_g_s": emission}
+    return {"stack": [keys | {"exit_velocity_m_s": velocity, "exit_temperature_k": temperature}]}
+
+
+DUST = {"name": "particles", "particle_diameter_um": 10, "particle_density_kg_m3": 2000}
+PEERS = {
+    "tall": (500, by_hand(100, 4, 15, 420, 100)),
+    "medium": (150, by_hand(35, 1.2, 10, 380, 10)),
+    "low": (50, by_hand(10, 0.5, 5, None, 1)),
+    "dust": (150, by_hand(35, 1.2, 10, 380, 10) | {"pollutant": DUST}),
+    "area": (50, {"area": [{"geometry": shapely.box(-100, -100, 100, 100), "emission_g_s": 1}]}),
+}
+
+
+@pytest.mark.parametrize("case", PEERS)
+def test_peer_cases_equal_the_scenarios_written_by_hand(shared, tmp_path, case):
+    import gzip
+
+    cell, keys = PEERS[case]
+    converted = convert_aermod(shared / f"peer/{case}.inp", "EPSG:32615").document
+    assert converted["weather"] == {"file": str(shared / "peer/year.sfc.gz")}
+    year = gzip.decompress((shared / "peer/year.sfc.gz").read_bytes()).decode()
+    weather = {"file": save(tmp_path, "\n".join(year.splitlines()[:73]), "days.sfc")}
+    written = keys | {
+        "crs": "EPSG:32615",
+        "grid": {"bounds": np.array([-1, -1, 1, 1]) * 20.5 * cell, "cell_m": cell, "height_m": 0},
+        "statistics": {"maps": ["max_1h", "max_24h"]},
+    }
+    found, expected = (run(load_scenario(d | {"weather": weather})) for d in (converted, written))
+    assert found.rasters.keys() == expected.rasters.keys()
+    assert expected.rasters["concentration"].max() > 0
+    for name, cells in expected.rasters.items():
+        assert np.allclose(found.rasters[name], cells, rtol=1e-4, atol=1e-5 * cells.max()), name
