@@ -12,12 +12,24 @@ from .errors import Cancelled, InputError
 if TYPE_CHECKING:
     from .engine import run
     from .output import Result
+    from .planning import Comparison, Plan, compare, plant
     from .scenario import load_scenario
 
 __version__ = "0.1.0"
-__all__ = ["Cancelled", "InputError", "Result", "load_scenario", "run"]
+__all__ = [
+    "Cancelled",
+    "Comparison",
+    "InputError",
+    "Plan",
+    "Result",
+    "compare",
+    "load_scenario",
+    "plant",
+    "run",
+]
 
 _HOMES = {"load_scenario": ".scenario", "run": ".engine", "Result": ".output"}
+_HOMES |= dict.fromkeys(("plant", "Plan", "compare", "Comparison"), ".planning")
 
 
 def __getattr__(name: str) -> Any:

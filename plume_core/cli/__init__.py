@@ -23,6 +23,9 @@ COMMANDS = {
     "weather": "summarise weather files: wind rose, stability, calm and missing hours",
     "import-aermod": "convert an AERMOD control file to a scenario",
     "model": "evaluate a published model for each row of a table",
+    "plant": "find where planting lowers exposure most",
+    "compare": "map and tabulate how two scenarios differ",
+    "invert": "retrieve emission and deposition from optical thickness",
     "serve": "answer the QGIS plugin's requests on standard input and output",
 }
 

@@ -40,7 +40,7 @@ def colour_classes(values: Floats, quantity: Quantity) -> list[ColourClass]:
     gets a logarithmic one, transparent at the low end.
     """
     values = values[np.isfinite(values)]
-    signed = quantity in ("difference", "percent")
+    signed = quantity in ("difference", "percent", "benefit")
     sizes = np.abs(values) if signed else values
     if not (sizes > _NEGLIGIBLE).any():
         return [ColourClass(None, None, None, "0")]
@@ -48,6 +48,7 @@ def colour_classes(values: Floats, quantity: Quantity) -> list[ColourClass]:
     if signed:
         steps = _steps_below(top, _CLASSES_EACH_WAY)
         colours = [*_blend(_LOWER, len(steps))[::-1], None, *_blend(_HIGHER, len(steps))]
+        colours = colours[::-1] if quantity == "benefit" else colours
         return _classes([*(-step for step in reversed(steps)), *steps], colours)
     breaks = _rising_breaks(float(values.min()), top, quantity == "count")
     colours = [None, *_blend(_COOL if quantity == "flux" else _WARM, len(breaks))]

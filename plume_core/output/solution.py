@@ -6,7 +6,8 @@ from typing import Any, Literal
 from ..arrays import Floats
 
 # concentration: kg/m³ (ou/m³ for odour); flux: kg/m²/s; difference: a signed concentration
-Quantity = Literal["concentration", "flux", "difference", "percent", "count", "number"]
+# benefit: signed, and good when positive
+Quantity = Literal["concentration", "flux", "difference", "percent", "benefit", "count", "number"]
 
 
 @dataclass

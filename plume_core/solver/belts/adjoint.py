@@ -79,9 +79,7 @@ def square_effects(
     chords = int(np.clip(np.ceil(1.5 * sides.max() / lane) + 1, 3, _MOST_CHORDS))
     effects = np.zeros((len(runs), len(centres)))
     for chord in range(chords):
-        right, middle, left = (
-            low + (high - low) * (chord + part) / chords for part in (0, 0.5, 1)
-        )
+        right, middle, left = (low + (high - low) * (chord + part) / chords for part in (0, 0.5, 1))
         start, end = _crossing(sheet, middle, centres, sides, axes)
         effects += _chord_sums(sheet, sums, start, end, right, left)
     return effects
@@ -95,7 +93,9 @@ def _span(sheet: Sheet, centres: Floats, sides: Floats, axes: Floats) -> tuple[F
     offset -= 2 * np.pi * sheet.turns(offset)
     low, high = offset.min(0), offset.max(0)
     round_origin = sheet.turns(high - low) > 0
-    return middle + np.where(round_origin, -np.pi, low), middle + np.where(round_origin, np.pi, high)
+    return middle + np.where(round_origin, -np.pi, low), middle + np.where(
+        round_origin, np.pi, high
+    )
 
 
 def _crossing(

@@ -39,5 +39,8 @@ def histogram(angles: Floats, weights: Floats, bins: int) -> Floats:
     past = position - before
     index = np.concatenate([before, before + 1]) % bins
     return np.stack(
-        [np.bincount(index, np.concatenate([row * (1 - past), row * past]), bins) for row in weights]
+        [
+            np.bincount(index, np.concatenate([row * (1 - past), row * past]), bins)
+            for row in weights
+        ]
     )

@@ -155,9 +155,7 @@ def try_squares(task: Trial, check: Callable[[], None]) -> tuple[float, Floats]:
     cover = _cover([lay(layer, sheet) for layer in task.layers], task.variant)
     by_level = task.importance[:, None] * (targets.level[:, None] == np.arange(len(medium.heights)))
     spread = sheet.sampler(targets.points, targets.counts).T @ by_level
-    importance = np.einsum(
-        "xwl,xlr->xwrl", task.air.weights(), spread.reshape(*sheet.shape, -1)
-    )
+    importance = np.einsum("xwl,xlr->xwrl", task.air.weights(), spread.reshape(*sheet.shape, -1))
     entering, exposure = [], 0.0
     for step, (state, readings) in enumerate(march(flow, cover)):
         entering.append(state.copy())

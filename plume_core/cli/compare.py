@@ -1,0 +1,40 @@
+"""`plume compare`: two scenarios in, difference maps and a table out."""
+
+import argparse
+from pathlib import Path
+
+from .console import add_folder_options, add_worker_options, progress_line, warn
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for name, role in (("first", "to start from"), ("second", "to set against it")):
+        parser.add_argument(
+            name, type=Path, metavar=name.upper(), help=f"the scenario, or run.json, {role}"
+        )
+    add_folder_options(parser)
+    add_worker_options(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from ..output.folder import check_folder
+    from ..output.text import readable
+    from ..planning import compare
+    from ..planning.comparison import RECORD
+    from ..scenario import load_scenario
+
+    check_folder(args.out, RECORD, overwrite=args.overwrite)
+    first, second = load_scenario(args.first), load_scenario(args.second)
+    with progress_line() as progress:
+        comparison = compare(
+            first, second, progress=progress, workers=args.workers, scheduler=args.scheduler
+        )
+    warn(comparison.warnings)
+    folder = comparison.write(args.out, overwrite=args.overwrite)
+    table = comparison.table
+    on_grid = table["where"].isin(["highest cell", "mean over the grid"])
+    for row in table[on_grid & (table["quantity"] == "concentration")].itertuples():
+        print(
+            f"{row.pollutant}, {row.where}: from {readable(row.first)} to {readable(row.second)} "
+            f"{row.unit} ({readable(row.percent, 2)} %)"
+        )
+    print(f"The comparison is in {folder}")

@@ -1,0 +1,96 @@
+"""What a reader of results with belts should be told."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...physics.leaves import TROPIC_DEG
+from ...scenario.model import Pollutant, Scenario
+from ...schema.vegetation import VEGETATION
+from .effect import Effect
+from .study import Study
+
+# A rise counts from this share of a concentration that is itself this share of the highest.
+_NOTABLE = 0.02
+_UNTOUCHED = 1e-3  # of the emission caught, or of the concentration changed
+_ACID_OR_NUTRIENT = ("NH3", "NOx", "SO2")
+
+
+def belt_warnings(
+    scenario: Scenario, pollutant: Pollutant, effect: Effect, before: Floats, after: Floats
+) -> list[str]:
+    new = [belt for belt in scenario.belts if not belt.existing and belt.vegetation.leaf_area_index]
+    study, found = effect.study, []
+    if coarse := [family.cut.finest for family in study.families if family.cut.unresolved]:
+        found.append(
+            f"Some belts are thinner than the {max(coarse):.2g} m steps that they are followed "
+            "in, so their effect close to a source is blurred. Use smaller [grid] bounds."
+        )
+    if not new:
+        return found
+    notable = before > _NOTABLE * before.max()
+    rise = (after[notable] / before[notable] - 1).max(initial=0)
+    if rise > _NOTABLE:
+        found.append(
+            f"The belts raise {pollutant.name} in places, by up to {rise:.0%}: see "
+            "belt_effect_percent. Between buildings, which Plume does not model, trees can "
+            "trap more than this."
+        )
+    emitted = study.open_ground.budget["emitted"] or 0
+    if not _takes_up(study):
+        found.append(
+            f"Leaves take up no {pollutant.name} here, so the belts act by airflow alone. Name "
+            "the pollutant, or give `leaf_deposition_velocity_m_s`."
+        )
+    elif not scenario.areas and not scenario.roads and effect.capture.sum() < _UNTOUCHED * emitted:
+        found.append(
+            "The belts catch less than 0.1 % of the emission: a belt barely touches a plume that "
+            "passes above or beside it."
+        )
+    if abs(scenario.frame.latitude_deg) < TROPIC_DEG:
+        found.append(
+            "The vegetation presets are temperate, and are kept in leaf all year in the tropics. "
+            "Give local heights and leaf areas."
+        )
+    elif study.climate.hours.used == 1 and any(
+        VEGETATION[belt.vegetation.preset].season for belt in new
+    ):
+        found.append("In one steady wind the belts are in full leaf. In winter they do less.")
+    if (
+        pollutant.species.preset in _ACID_OR_NUTRIENT
+        and effect.capture.sum() > _UNTOUCHED * emitted
+    ):
+        found.append(f"The {pollutant.name} that the belts catch reaches their soil.")
+    if pollutant.secondary:
+        found.append(f"The maps of {pollutant.secondary.name} take no account of the belts.")
+    return found
+
+
+def belt_parameters(study: Study) -> dict[str, Any]:
+    """The values used, as plain JSON."""
+    if not study.families:
+        return {}
+    medium = study.families[0].airs[0].medium
+    shares = study.climate.members @ study.climate.hours.weight
+    canopies = []
+    for canopy in study.canopies:
+        column = medium.columns[study.column(canopy)]
+        velocity = (column.uptake * column.thickness).sum(1).reshape(-1, len(shares)) @ shares
+        if canopy.uptake_factor == 1:
+            plant = canopy.vegetation
+            canopies.append(
+                {
+                    "vegetation": plant.preset,
+                    "height_m": plant.height,
+                    "leaf_area_index": plant.leaf_area_index,
+                    "uptake_velocity_m_s": velocity.tolist(),
+                }
+            )
+    step = min(family.cut.finest for family in study.families)
+    return {"weather_classes": len(shares), "finest_step_m": float(step), "canopies": canopies}
+
+
+def _takes_up(study: Study) -> bool:
+    media = (family.airs[0].medium for family in study.families)
+    return any(np.any(column.uptake) for medium in media for column in medium.columns)

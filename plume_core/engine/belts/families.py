@@ -1,0 +1,221 @@
+"""A scenario's sources laid out for the march: stacks on fans, roads and areas on strips."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.special import ndtr
+
+from ...arrays import Floats
+from ...physics import profiles
+from ...physics.plume_rise import rise
+from ...scenario.model import Area, Pollutant, Road, Scenario, Source, Stack
+from ...schema import TABLES
+from ...solver.belts.column import height_weights
+from ...solver.belts.directions import Wander, histogram
+from ...solver.belts.outlines import outlines
+from ...solver.belts.passes import FanAir, StripAir
+from ...solver.belts.sheet import Sheet
+from ..jobs import hourly_factor
+from .climate import Climate
+from .layout import Cut, Extent, cut_fans, cut_strips
+from .media import Canopy, Media, tube_faces
+from .shapes import ground_of
+
+_BINS = 72  # of wind direction, in groups of six
+_GROUP = 6
+# A group with more than these shares of the air is marched as three strips, and as six.
+_THIRDS, _SIXTHS = 0.03, 0.18
+_TYPICAL_DISTANCE = np.array([200.0])  # [m] from a road or area to those behind a belt
+_TYPICAL_HEIGHT = 5.0
+_SPREAD_PER_RISE = 1 / 3.5
+
+
+@dataclass(frozen=True)
+class Family:
+    sources: Sequence[Source]
+    airs: Sequence[StripAir | FanAir]
+    wanders: Sequence[Wander]  # of each air, by class of weather
+    cut: Cut
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the families of one pollutant share."""
+
+    scenario: Scenario
+    pollutant: Pollutant
+    climate: Climate
+    canopies: Sequence[Canopy]
+    heights: Floats
+    extent: Extent
+
+    def families(self) -> list[Family]:
+        scenario, name = self.scenario, self.pollutant.name
+        stacks = [one for one in scenario.stacks if one.emission[name] > 0]
+        low: list[Area | Road] = [*scenario.areas, *scenario.roads]
+        low = [one for one in low if one.emission[name] > 0]
+        return [*([self._stacks(stacks)] if stacks else []), *([self._low(low)] if low else [])]
+
+    def _media(self, sources: Sequence[Source], faces: Floats) -> Media:
+        cover = self.scenario.site.land_cover
+        return Media.of(self.climate, faces, self.canopies, self.pollutant.species, cover, sources)
+
+    def _wander(self, height: Floats | float, distances: Floats) -> Wander:
+        key = "averaging_time_s"
+        averaging_time = self.scenario.weather.get(key, TABLES["weather"][key].default)
+        return self.climate.wander(height, distances, averaging_time)
+
+    def _winds(self, factors: Floats, bins: int) -> Floats:
+        climate = self.climate
+        return histogram(climate.towards - climate.heading, climate.shares * factors, bins)
+
+    def _stacks(self, stacks: list[Stack]) -> Family:
+        climate = self.climate
+        lid = np.quantile(climate.air.mixing_height, 0.9)
+        faces = tube_faces(max(lid, 3 * max(one.height for one in stacks), 300), growth=1.28)
+        media = self._media(stacks, faces)
+        places = np.array([(one.x, one.y) for one in stacks])
+        cut = cut_fans(self.extent, places, climate.heading, media.modes * len(climate))
+        fans = [
+            self._fan(stack, sheet, media, shares)
+            for stack, sheet, shares in zip(stacks, cut.sheets, media.mode_shares, strict=True)
+        ]
+        return Family(stacks, [air for air, _ in fans], [wander for _, wander in fans], cut)
+
+    def _fan(
+        self, stack: Stack, sheet: Sheet, media: Media, mode_shares: Floats
+    ) -> tuple[FanAir, Wander]:
+        climate, modes = self.climate, media.modes
+        height, shares = _plume(stack, self.scenario.model.plume_rise, climate, media)
+        release = (mode_shares[:, None, None] * shares).reshape(-1, shares.shape[1], 1)
+        wander = self._wander(height, sheet.middles)
+        air = FanAir(
+            media.medium(release, self.heights),
+            sheet,
+            stack.emission[self.pollutant.name],
+            start=np.tile(climate.mean(_virtual_origin(climate, height)), modes),
+            winds=np.tile(
+                self._winds(hourly_factor(stack.factors, climate.hours), sheet.shape[1]), (modes, 1)
+            ),
+            wander=Wander(np.tile(wander.sigma, modes), np.tile(wander.meander, modes)),
+        )
+        middle = len(sheet.middles) // 2
+        return air, Wander(wander.sigma[middle], wander.meander[middle])
+
+    def _low(self, sources: list[Area | Road]) -> Family:
+        climate = self.climate
+        shapes = np.array([ground_of(source) for source in sources], dtype=object)
+        hull = shapely.get_coordinates(shapely.convex_hull(shapely.geometrycollections(shapes)))
+        size = np.ptp(np.concatenate([hull, self.extent.everything]), axis=0).max()
+        depth = min(0.15 * size, np.quantile(climate.air.mixing_height, 0.9))
+        top = max(depth, 3 * max(one.height + one.initial_sigma_z for one in sources), 150)
+        media = self._media(sources, tube_faces(top, growth=1.4))
+
+        strengths, factors = self._strengths(sources)
+        wander = self._wander(_TYPICAL_HEIGHT, _TYPICAL_DISTANCE)
+        wander = Wander(wander.sigma[0], wander.meander[0])
+        winds = wander.density(self._winds(factors, _BINS)) * 2 * np.pi / _BINS
+        sectors = _sectors(winds.sum(0))
+        width = 2 * np.pi / _BINS
+        headings = climate.heading - np.pi + width * np.array([sum(s) / 2 for s in sectors])
+        cut = cut_strips(self.extent, hull, headings, media.modes * len(climate))
+
+        groups = _release_groups(sources, media.mode_shares)
+        release = np.stack([_low_release(sources[g[0]], media, g[0]) for g in groups], axis=-1)
+        medium = media.medium(release, self.heights)
+        rates = strengths / shapely.area(shapes)
+        emitting = [(outlines(shapes[group], cut.finest), rates[group]) for group in groups]
+        airs = [
+            StripAir(
+                medium,
+                sheet,
+                emitting,
+                sector=(last - first) * width,
+                share=np.tile(winds[:, first:last].sum(1), media.modes),
+            )
+            for sheet, (first, last) in zip(cut.sheets, sectors, strict=True)
+        ]
+        return Family(sources, airs, [wander] * len(airs), cut)
+
+    def _strengths(self, sources: Sequence[Source]) -> tuple[Floats, Floats]:
+        """Each source's mean emission, and the hourly factors of their sum."""
+        hours = self.climate.hours
+        cycles = {cycle: hourly_factor(cycle, hours) for cycle in {one.factors for one in sources}}
+        dilution = self.climate.shares.sum(0) / self.climate.shares.sum()
+        means = {cycle: dilution @ factors for cycle, factors in cycles.items()}
+        emission = np.array([one.emission[self.pollutant.name] for one in sources])
+        strengths = emission * [means[one.factors] for one in sources]
+        total = sum(
+            emission[[one.factors == cycle for one in sources]].sum() * factors
+            for cycle, factors in cycles.items()
+        )
+        if strengths.sum() == 0:
+            return strengths, np.ones(hours.used)
+        return strengths, total / strengths.sum()
+
+
+def _sectors(shares: Floats) -> list[tuple[int, int]]:
+    """Ranges of bins, narrow where the wind often blows."""
+    sectors = []
+    for first in range(0, _BINS, _GROUP):
+        share = shares[first : first + _GROUP].sum() / shares.sum()
+        width = 1 if share > _SIXTHS else 2 if share > _THIRDS else _GROUP
+        sectors += [(start, start + width) for start in range(first, first + _GROUP, width)]
+    return sectors
+
+
+def _release_groups(sources: Sequence[Source], mode_shares: Floats) -> list[list[int]]:
+    """Sources of like height, spread and particles, which can share one emission raster."""
+    numbers = np.log1p([(source.height, source.initial_sigma_z) for source in sources])
+    keys = np.column_stack([np.round(numbers / 0.25), np.round(mode_shares, 1)])
+    _, group = np.unique(keys, axis=0, return_inverse=True)
+    return [np.flatnonzero(group.ravel() == index).tolist() for index in range(group.max() + 1)]
+
+
+def _low_release(source: Source, media: Media, index: int) -> Floats:
+    """Each tube's share (cases, tubes) of a Gaussian that is reflected at the ground."""
+    column = media.columns[0]
+    sigma = max(source.initial_sigma_z, 0.1 + 0.15 * source.height)
+    below = ndtr((column.faces - source.height) / sigma) + ndtr(
+        (column.faces + source.height) / sigma
+    )
+    carried = np.diff(below) * column.wind
+    modes = np.repeat(media.mode_shares[index], len(carried) // media.modes)
+    return carried * (modes / carried.sum(1))[:, None]
+
+
+def _plume(stack: Stack, method: str, climate: Climate, media: Media) -> tuple[Floats, Floats]:
+    """The plume's final height in each hour, and each tube's share (classes, tubes) of it."""
+    path = rise(
+        climate.air,
+        stack.height,
+        stack.diameter,
+        stack.exit_velocity,
+        stack.exit_temperature,
+        method,
+    )
+    height = np.minimum(path.start + path.final, path.ceiling)
+    spread = np.hypot(_SPREAD_PER_RISE * np.maximum(height - path.start, 0), stack.initial_sigma_z)
+    faces = media.columns[0].faces[0]
+    # Three-point Gauss-Hermite quadrature over the plume's own depth.
+    below = sum(
+        weight * height_weights(faces, abs(height + offset * spread))
+        for offset, weight in ((-np.sqrt(3), 1 / 6), (0, 2 / 3), (np.sqrt(3), 1 / 6))
+    )
+    aloft = height_weights(faces, path.height_aloft)
+    shares = climate.mean(below + path.share_aloft * (aloft - below))
+    return np.where(path.share_aloft < 1, height, path.height_aloft), shares
+
+
+def _virtual_origin(climate: Climate, height: Floats) -> Floats:
+    """How far downwind eddy diffusion must start, to bring a plume to the ground on time.
+
+    A young plume spreads more slowly than diffusion would (Taylor 1921), and so lags it.
+    """
+    air = climate.air
+    sigma_w, diffusivity = profiles.sigma_w(air, height), profiles.diffusivity(air, height)
+    time_scale, depth = diffusivity / sigma_w**2, height / 3
+    landing = depth / sigma_w + depth**2 / (2 * diffusivity)
+    return -profiles.wind_speed(air, height) * time_scale * np.expm1(-landing / time_scale)

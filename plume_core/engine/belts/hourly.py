@@ -1,0 +1,69 @@
+"""What belts do in single hours, by class of weather and sector of the wind."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...scenario.model import Pollutant, Scenario
+from ...solver.belts.directions import Wander
+from ...solver.belts.passes import FanAir, StripAir
+from .study import Study, ratio
+
+_MOST_FACTORS = 20e6
+_MOST_SECTORS = 36
+
+
+def needs_hourly_maps(scenario: Scenario, pollutant: Pollutant) -> bool:
+    return bool(scenario.statistics or pollutant.no2_method)
+
+
+@dataclass(frozen=True)
+class Hourly:
+    study: Study
+    targets: slice
+    places: Floats
+    sectors: int
+
+    @classmethod
+    def of(cls, scenario: Scenario, pollutant: Pollutant, study: Study) -> Self:
+        count = len(study.targets.level)
+        first = 0 if needs_hourly_maps(scenario, pollutant) else count - len(scenario.receptors)
+        targets = slice(count if study.climate.hours.calendar is None else first, count)
+        counts = study.targets.counts
+        sums = np.add.reduceat(study.targets.points, counts.cumsum() - counts)
+        places = (sums / counts[:, None])[targets]
+        sectors = np.clip(
+            _MOST_FACTORS / len(study.climate) / max(len(places), 1), 1, _MOST_SECTORS
+        )
+        # Behind a lone stack, the ratio is the same in every wind.
+        lone = sum(len(family.airs) for family in study.families) == 1
+        return cls(study, targets, places, 1 if lone else int(sectors))
+
+    def zeros(self) -> Floats:
+        return np.zeros((2, len(self.study.climate), self.sectors, len(self.places)), np.float32)
+
+    def hour_class(self) -> Ints:
+        climate = self.study.climate
+        sector = np.round(climate.towards / (2 * np.pi) * self.sectors).astype(np.intp)
+        return climate.hour_class * self.sectors + sector % self.sectors
+
+    def add(self, total: Floats, air: StripAir | FanAir, wander: Wander, by_case: Floats) -> None:
+        """Add a sheet's (first and last variant, cases, targets) to the sectors that feel it."""
+        classes, width = total.shape[1], 2 * np.pi / self.sectors
+        by_class = by_case.reshape(len(by_case), -1, classes, len(self.places)).sum(1)
+        if isinstance(air, StripAir):
+            direction, by_class = np.array([air.sheet.heading]), by_class * air.sector
+        else:
+            direction = air.sheet.heading + air.sheet.coordinates(self.places)[1]
+        offsets = (direction - width * np.arange(self.sectors)[:, None]).astype(np.float32)
+        for index in range(classes):
+            weights = wander.at(index, offsets, width).astype(np.float32)
+            total[:, index] += by_class[:, index, None].astype(np.float32) * weights
+
+    def ratios(self, total: Floats) -> Floats:
+        before, after = total.reshape(2, total.shape[1] * self.sectors, len(self.places))
+        # In a class whose plume misses a target, the ratio of two traces is left at 1.
+        trace = 1e-3 * before.mean(0)
+        return ratio(after + trace, before + trace)

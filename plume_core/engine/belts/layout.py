@@ -1,0 +1,182 @@
+"""How finely the sheets are cut.
+
+The cut follows from the grid, the sources and the weather, so that a benefit map and the runs
+that check it share it. Only a belt too thin for it makes it finer, and only near that belt.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats
+from ...solver.belts.sheet import Fan, Sheet, Strip, rotate
+
+# Columns marched, over all sheets and cases, for each variant.
+COLUMNS = 12e6
+_THIN_BELT_ALLOWANCE = 2.0
+_MOST_STEPS = 320
+_USUAL_STEP = 10.0  # [m]; the finest, but for thin belts and near stacks
+_LEAST_STEP = 1.0
+_THIN = 40.0  # [m]
+_STEPS_IN_THIN_BELT = 4
+_MARGIN = 25.0  # [m] round a thin belt, for the road before it and the people behind
+_GROWTH = 0.2  # of a step, per metre from where it must be fine
+_STEP_AT_STACK = 5.0
+_STEPS_PER_DISTANCE = 25
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Points (n, 2) whose hulls bound what the sheets must hold."""
+
+    focus: Floats  # cut evenly
+    everything: Floats  # the focus, receptors and belts
+    belts: Floats  # (belts, 5, 2): a rectangle round each part
+    widths: Floats
+    refinement: int = 1  # divides the usual step
+
+    @classmethod
+    def of(cls, focus: Floats, receptors: Floats, belts: Sequence[shapely.Geometry]) -> "Extent":
+        parts = shapely.get_parts(np.array(belts, dtype=object))
+        rings = shapely.get_coordinates(shapely.oriented_envelope(parts)).reshape(-1, 5, 2)
+        # The short side of the rectangle with the same area and perimeter.
+        quarter, area = shapely.length(parts) / 4, shapely.area(parts)
+        widths = quarter - np.sqrt(np.maximum(quarter**2 - area, 0))
+        everything = np.concatenate([focus, receptors, rings.reshape(-1, 2)])
+        return cls(focus, everything, rings, widths)
+
+
+@dataclass(frozen=True)
+class Cut:
+    sheets: list[Sheet]
+    finest: float  # step [m]
+    unresolved: bool  # some belts are still thinner than a step
+
+
+def cut_strips(extent: Extent, sources: Floats, headings: Floats, cases: int) -> Cut:
+    """A strip for each heading. `sources` are points whose hull holds the sources."""
+    boxes = [_strip_box(extent, sources, heading) for heading in headings]
+    sizes = np.array([np.ptp(box, axis=1) for box in boxes])
+    affordable = np.sqrt(sizes.prod(1).sum() * cases / COLUMNS)
+    usual = max(_USUAL_STEP, sizes.max() / _MOST_STEPS, affordable) / extent.refinement
+
+    def strips(finest: float) -> list[Sheet]:
+        return [
+            _strip(extent, sources, heading, box, usual, finest)
+            for heading, box in zip(headings, boxes, strict=True)
+        ]
+
+    return _refined(strips, extent, usual, cases)
+
+
+def cut_fans(extent: Extent, stacks: Floats, heading: float, cases: int) -> Cut:
+    """A fan round each stack."""
+    reach = max(np.hypot(*(extent.focus - stack).T).max() for stack in stacks)
+    coarseness = np.clip(np.sqrt(720 * _MOST_STEPS * len(stacks) * cases / COLUMNS), 1, 4)
+    usual = max(_USUAL_STEP, coarseness * reach / _MOST_STEPS) / extent.refinement
+    edges = np.linspace(-np.pi, np.pi, 2 * extent.refinement * round(360 / coarseness) + 1)
+
+    def fans(finest: float) -> list[Sheet]:
+        return [
+            Fan(stack, heading, _rings(extent, stack, usual, finest), edges) for stack in stacks
+        ]
+
+    cut = _refined(fans, extent, usual, cases)
+    return Cut(cut.sheets, min(cut.finest, _STEP_AT_STACK), cut.unresolved)
+
+
+def _refined(make: Callable[[float], list[Sheet]], extent: Extent, usual: float, cases: int) -> Cut:
+    thin = extent.widths[_is_thin(extent.widths, usual)]
+    wanted = max(thin.min(initial=np.inf) / _STEPS_IN_THIN_BELT, _LEAST_STEP)
+    finest, sheets = usual, make(usual)
+    while finest > 1.4 * wanted:
+        finer = make(finest / 2)
+        columns = cases * sum(np.prod(sheet.shape) for sheet in finer)
+        largest = cases * max(np.prod(sheet.shape) for sheet in finer)
+        if max(columns, 10 * largest) > _THIN_BELT_ALLOWANCE * COLUMNS:
+            break
+        finest, sheets = finest / 2, finer
+    return Cut(sheets, finest, bool((thin < finest).any()))
+
+
+def _is_thin(widths: Floats, usual: float) -> Floats:
+    return widths < max(_THIN, usual)
+
+
+def _strip_box(extent: Extent, sources: Floats, heading: float) -> Floats:
+    """The ranges (along and across, 2) of the focus that the sources' plumes can reach."""
+    along, across = rotate(extent.focus, heading)
+    source_along, source_across = rotate(sources, heading)
+    start = max(along.min(), source_along.min())
+    spread = 50 + 0.15 * max(along.max() - source_along.min(), 0)
+    right, left = np.clip(
+        [source_across.min() - spread, source_across.max() + spread], across.min(), across.max()
+    )
+    return np.array([[start, max(along.max(), start)], [right, left]])
+
+
+def _strip(
+    extent: Extent, sources: Floats, heading: float, box: Floats, usual: float, finest: float
+) -> Strip:
+    along, across = rotate(np.concatenate([extent.everything, sources]), heading)
+    belts_along, belts_across = rotate(extent.belts, heading)
+    start = rotate(sources, heading)[0].min() - 2 * usual
+    stations = _graded(
+        start, along.max(), [(*box[0], usual), *_zones(extent, belts_along, usual, finest)], finest
+    )
+    edges = _graded(
+        across.min() - 2 * usual,
+        across.max() + 2 * usual,
+        [(*box[1], usual), *_zones(extent, belts_across, usual, finest)],
+        finest,
+    )
+    return Strip(np.zeros(2), heading, stations, edges)
+
+
+def _rings(extent: Extent, stack: Floats, usual: float, finest: float) -> Floats:
+    reach = np.hypot(*(extent.everything - stack).T).max()
+    near = shapely.distance(shapely.polygons(extent.belts), shapely.Point(stack))
+    distances = np.column_stack([near, np.linalg.norm(extent.belts - stack, axis=-1)])
+    zones = [(0, reach, usual), *_zones(extent, distances, usual, finest)]
+    step = usual
+    while step > 1.5 * _STEP_AT_STACK:
+        step /= 2
+        zones.append((0, 2 * _STEPS_PER_DISTANCE * step, step))
+    return _graded(0, reach, zones, min(step, finest))
+
+
+def _zones(
+    extent: Extent, positions: Floats, usual: float, finest: float
+) -> list[tuple[float, float, float]]:
+    """The ranges that thin belts take up along one axis, with the step that each needs."""
+    thin = _is_thin(extent.widths, usual)
+    steps = np.clip(1.4 * extent.widths[thin] / _STEPS_IN_THIN_BELT, finest, usual)
+    low, high = positions[thin].min(1) - _MARGIN, positions[thin].max(1) + _MARGIN
+    return list(zip(low, high, steps, strict=True))
+
+
+def _graded(
+    start: float, end: float, zones: list[tuple[float, float, float]], unit: float
+) -> Floats:
+    """Positions from `start` to past `end`, in steps of `unit` times a power of two.
+
+    A zone is a range and its longest step. Away from the zones, steps grow.
+    """
+    count = max(int((end - start) / unit), 0) + 3
+    wanted = np.full(count, np.inf)
+    for low, high, step in zones:
+        first, last = np.clip([(low - start) // unit, (high - start) // unit], 0, count - 1)
+        within = slice(int(first), int(last) + 1)
+        wanted[within] = np.minimum(wanted[within], step / unit)
+    ramp = _GROWTH * np.arange(count)
+    wanted = np.minimum(
+        np.minimum.accumulate(wanted - ramp) + ramp,
+        np.minimum.accumulate((wanted + ramp)[::-1])[::-1] - ramp,
+    )
+    strides = (2 ** np.floor(np.log2(wanted) + 1e-6).astype(int)).tolist()
+    marks = [0]
+    while marks[-1] < count or len(marks) < 3:
+        marks.append(marks[-1] + strides[min(marks[-1], count - 1)])
+    return start + unit * np.array(marks)

@@ -1,0 +1,165 @@
+"""The columns of air that a pollutant meets, over open ground and in each canopy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...physics import leaves, profiles
+from ...physics.air import Air
+from ...physics.canopy import canopy_flow
+from ...physics.removal import Removal, removal_rates
+from ...physics.species import Species
+from ...scenario.model import Source, Vegetation
+from ...schema.pollutants import POLLUTANTS
+from ...schema.vegetation import VEGETATION
+from ...solver.belts.column import Column, Medium
+from .climate import Climate
+
+_LOWEST_TUBE = 0.3  # [m]
+# Particles that settle more slowly [m/s] are marched as one; the rest in factors of four.
+_SLOW_SETTLING = 0.003
+
+
+@dataclass(frozen=True)
+class Canopy:
+    vegetation: Vegetation
+    uptake_factor: float = 1.0
+
+
+@dataclass(frozen=True)
+class Media:
+    """Columns for some sources. A case is a class of weather in one mode of particle sizes."""
+
+    columns: list[Column]
+    mode_shares: Floats  # (sources, modes)
+
+    @classmethod
+    def of(
+        cls,
+        climate: Climate,
+        faces: Floats,
+        canopies: Sequence[Canopy],
+        species: Species,
+        land_cover: str | None,
+        sources: Sequence[Source],
+    ) -> "Media":
+        modes, shares = _modes(species, climate.air, land_cover, sources)
+        bare = _open_column(climate, faces, modes)
+        planted = [_canopy_column(bare, climate, canopy, species, modes) for canopy in canopies]
+        return cls([bare, *planted], shares)
+
+    @property
+    def modes(self) -> int:
+        return self.mode_shares.shape[1]
+
+    def medium(self, release: Floats, heights: Floats) -> Medium:
+        """With `release` (cases, tubes, releases), which is the same in every canopy."""
+        return Medium([replace(column, release=release) for column in self.columns], heights)
+
+
+Mode = list[tuple[float, Removal]]  # size fractions, with shares that add up to 1
+
+
+def tube_faces(top: float, growth: float) -> Floats:
+    count = np.ceil(np.log1p(top * (growth - 1) / _LOWEST_TUBE) / np.log(growth))
+    return _LOWEST_TUBE * (growth ** np.arange(count + 1) - 1) / (growth - 1)
+
+
+def _modes(
+    species: Species, air: Air, land_cover: str | None, sources: Sequence[Source]
+) -> tuple[list[Mode], Floats]:
+    emission = np.array([source.emission[species.name] for source in sources])
+    found: dict[int, list[tuple[Floats, Removal]]] = {}
+    own_sizes = [source.sizes if species.sizes else () for source in sources]
+    for sizes in dict.fromkeys(own_sizes):
+        users = np.array([sizes == other for other in own_sizes])
+        for rates in removal_rates(replace(species, sizes=sizes or species.sizes), air, land_cover):
+            heaviness = max(4 * rates.settling.mean() / _SLOW_SETTLING, 1)
+            mode = found.setdefault(int(np.log2(heaviness) / 2), [])
+            if rates.mass_fraction > 0:
+                mode.append((users * rates.mass_fraction, rates))
+    parts = [mode for mode in found.values() if mode]
+    shares = np.stack([sum(share for share, _ in mode) for mode in parts], axis=1)
+    modes = [
+        [(share @ emission / total, rates) for share, rates in mode]
+        for mode, total in zip(parts, emission @ shares, strict=True)
+    ]
+    return modes, shares
+
+
+def _open_column(climate: Climate, faces: Floats, modes: list[Mode]) -> Column:
+    middles = (faces[1:, None] + faces[:-1, None]) / 2
+
+    def rate(name: str) -> Floats:
+        mixed = (sum(share * getattr(rates, name) for share, rates in mode) for mode in modes)
+        return np.concatenate([climate.rate(values) for values in mixed])
+
+    def profile(values: Floats) -> Floats:
+        return np.tile(climate.profile(values), (len(modes), 1))
+
+    wind = profile(profiles.wind_speed(climate.air, middles))
+    return Column(
+        thickness=np.diff(faces) * np.ones_like(wind),
+        wind=wind,
+        diffusivity=profile(profiles.diffusivity(climate.air, middles)),
+        loss=(rate("washout") + rate("decay"))[:, None] * np.ones_like(wind),
+        uptake=np.zeros_like(wind),
+        surface_velocity=rate("surface_velocity"),
+        settling=rate("settling"),
+        leakage=rate("leakage"),
+        release=np.zeros((*wind.shape, 0)),
+    )
+
+
+def _canopy_column(
+    bare: Column, climate: Climate, canopy: Canopy, species: Species, modes: list[Mode]
+) -> Column:
+    plant, preset = canopy.vegetation, VEGETATION[canopy.vegetation.preset]
+    leaf_area = plant.leaf_area_index * climate.in_leaf(preset.season)
+    plant_area = leaf_area + plant.leaf_area_index * preset.wood_share
+    flows = [
+        canopy_flow(bare.faces[0], plant.height, area, climate.roughness) for area in plant_area
+    ]
+    slowing = np.array([flow.wind for flow in flows])
+    thickness = bare.thickness[: len(climate)] / slowing
+    bottoms = thickness.cumsum(1) - thickness
+    leafy = np.clip((plant.height - bottoms) / thickness, 0, 1)
+
+    # Each hour's wind among the leaves, as (tubes, hours).
+    tubes = int((leafy > 0).sum(1).max())
+    relative = (bare.wind[: len(climate)] * slowing)[:, :tubes] / climate.class_speed[:, None]
+    wind = relative.T @ climate.members * climate.speed
+    uptake = np.zeros((len(modes), *leafy.shape))
+    for index, mode in enumerate(modes):
+        for share, rates in mode:
+            velocity, on_wood = _leaf_velocity(plant, species, rates, climate.air, wind)
+            area = plant_area if on_wood else leaf_area
+            uptake[index, :, :tubes] += share * area[:, None] * climate.rate(velocity)
+
+    def each_mode(values: Floats) -> Floats:
+        return np.tile(values, (len(modes), 1))
+
+    return replace(
+        bare,
+        thickness=each_mode(thickness),
+        wind=bare.wind * each_mode(slowing),
+        diffusivity=bare.diffusivity * each_mode(np.array([flow.diffusivity for flow in flows])),
+        uptake=np.concatenate(uptake * leafy) * canopy.uptake_factor / plant.height,
+    )
+
+
+def _leaf_velocity(
+    plant: Vegetation, species: Species, rates: Removal, air: Air, wind: Floats
+) -> tuple[Floats, bool]:
+    """The deposition velocity to leaves, and whether stems and branches share it."""
+    preset = VEGETATION[plant.preset]
+    if plant.leaf_deposition_velocity is not None:
+        return np.full_like(wind, plant.leaf_deposition_velocity), False
+    if rates.size is not None:
+        return leaves.particle_leaf_velocity(rates.size, preset, air, wind), True
+    if species.preset and (gas := POLLUTANTS[species.preset].gas):
+        return leaves.gas_leaf_velocity(gas, preset, air, wind), False
+    velocity = leaves.ground_as_leaf_velocity(rates.surface_velocity + rates.settling)
+    return velocity * np.ones_like(wind), False

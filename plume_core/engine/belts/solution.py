@@ -1,0 +1,120 @@
+"""The main solver's solution, with what the belts do to it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...output.solution import Field, Quantity, Solution
+from ...scenario.model import Pollutant, Scenario
+from ...weather.hours import Hours
+from ..control import Control
+from ..dispersion import Factors, disperse
+from .advice import belt_parameters, belt_warnings
+from .effect import Effect, belt_effect
+from .hourly import needs_hourly_maps
+from .study import at_targets, calibration, ratio
+
+# A percentage of less than this share of the highest concentration says nothing.
+_TRACE = 1e-6
+
+
+def disperse_with_belts(
+    scenario: Scenario, hours: Hours, pollutant: Pollutant, control: Control
+) -> Solution:
+    again = needs_hourly_maps(scenario, pollutant)
+    effect = belt_effect(scenario, hours, pollutant, control.span(0, 0.5 if again else 1))
+    bare = effect.study.open_ground
+    open_ground = at_targets(bare.fields["concentration"])
+    before, after = (np.maximum(open_ground + one, 0) for one in (effect.existing, effect.planted))
+    factors = _factors(scenario, hours, effect, ratio(after, open_ground))
+    if again:
+        solution = disperse(scenario, hours, pollutant, control.span(0.5, 1), factors)
+    elif bare.series is not None:
+        solution = replace(bare, series=bare.series * factors.receptors[factors.hour_class])
+    else:
+        solution = bare
+
+    def field(quantity: Quantity, description: str, values: Floats) -> Field:
+        cells, receptors = np.split(values, [len(values) - len(scenario.receptors)])
+        shape = scenario.grid.shape if scenario.grid else None
+        return Field(quantity, description, cells.reshape(shape) if shape else None, receptors)
+
+    means, budget = _deposition(scenario, bare, effect)
+    fields = dict(solution.fields)
+    for name, values in (means | {"concentration": after}).items():
+        fields[name] = field(fields[name].quantity, fields[name].description, values)
+    change = after - before
+    airflow = np.maximum(open_ground + effect.airflow, 0) - before
+    percent = 100 * change / np.maximum(before, _TRACE * before.max() or 1)
+    fields |= {
+        "belt_effect": field("difference", "Change by the belts", change),
+        "belt_effect_percent": field("percent", "Change by the belts, in per cent", percent),
+        "belt_effect_uptake": field(
+            "difference", "Change by uptake in the belts", change - airflow
+        ),
+        "belt_effect_airflow": field("difference", "Change by airflow in the belts", airflow),
+    }
+    return replace(
+        solution,
+        fields=fields,
+        budget=budget,
+        source_means=_source_means(scenario, bare, effect),
+        belt_capture=effect.capture,
+        parameters=solution.parameters | {"belts": belt_parameters(effect.study)},
+        warnings=solution.warnings + belt_warnings(scenario, pollutant, effect, before, after),
+    )
+
+
+def _factors(scenario: Scenario, hours: Hours, effect: Effect, mean_ratio: Floats) -> Factors:
+    """Hour by hour. At receptors they are scaled so that the series has the map's mean."""
+    series, hour_class = effect.study.open_ground.series, effect.hour_class
+    ratios = effect.hourly_ratios
+    if series is None:
+        ratios, hour_class = mean_ratio[None], np.zeros(hours.used, np.intp)
+    cells, receptors = np.split(ratios, [ratios.shape[1] - len(scenario.receptors)], axis=1)
+    if series is not None:
+        wanted = mean_ratio[len(mean_ratio) - len(scenario.receptors) :] * (hours.weight @ series)
+        receptors = receptors * ratio(wanted, hours.weight @ (series * receptors[hour_class]))
+    grid = scenario.grid
+    on_grid = cells.reshape(-1, *grid.shape).astype(np.float32) if grid and cells.size else None
+    return Factors(hour_class, on_grid, receptors)
+
+
+def _deposition(
+    scenario: Scenario, bare: Solution, effect: Effect
+) -> tuple[dict[str, Floats], dict[str, float | None]]:
+    """The deposition at the targets, and the budget that goes with it."""
+    cells = len(effect.planted) - len(scenario.receptors)
+    area = scenario.grid.cell_area if scenario.grid else 0.0
+    dry, flux = at_targets(bare.fields["dry_deposition"]), effect.ground_flux
+    on_ground = np.maximum(calibration(dry, flux[0]) * (flux[1] - flux[0]), -dry)
+    airborne = ratio(*effect.airborne[::-1])
+    means = {"dry_deposition": dry + on_ground + effect.leaf_flux}
+
+    budget = {name: value or 0.0 for name, value in bare.budget.items()}
+    in_grid = effect.leaf_flux[:cells].sum() * area if scenario.grid else effect.capture.sum()
+    changes = {
+        "dry": in_grid + on_ground[:cells].sum() * area,
+        "transformed": budget["transformed"]
+        * (ratio(*effect.airborne[::-1, :cells].sum(1, keepdims=True))[0] - 1),
+    }
+    if "wet_deposition" in bare.fields:
+        wet = at_targets(bare.fields["wet_deposition"])
+        means["wet_deposition"] = wet * airborne
+        changes["wet"] = (wet * (airborne - 1))[:cells].sum() * area
+    # The march conserves mass, so what more is removed within the grid does not leave it.
+    changes["left_grid"] = max(-sum(changes.values()), -budget["left_grid"])
+    changed = {name: float(budget[name] + change) for name, change in changes.items()}
+    return means, bare.budget | changed | {"vegetation": float(in_grid)}
+
+
+def _source_means(scenario: Scenario, bare: Solution, effect: Effect) -> Floats | None:
+    """Sources of one family are taken to gain alike."""
+    if bare.source_means is None:
+        return None
+    means, first = bare.source_means.copy(), len(effect.planted) - len(scenario.receptors)
+    for family, gain in zip(effect.study.families, effect.family_ratios, strict=True):
+        members = set(map(id, family.sources))
+        means[[id(source) in members for source in scenario.sources]] *= gain[first:]
+    return means

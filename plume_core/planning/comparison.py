@@ -1,0 +1,187 @@
+"""How a second scenario's results differ from a first's."""
+
+import os
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from .. import __version__
+from ..engine import run
+from ..engine.control import Cancel, Control, Progress
+from ..errors import InputError
+from ..output import Result
+from ..output.folder import replacing, write_json
+from ..output.geotiff import write_map
+from ..output.substance import Map, Substance
+from ..output.text import write_csv
+from ..output.units import rate_unit, unit_of
+from ..scenario.frame import Grid
+from ..scenario.model import Scenario
+
+RECORD = "comparison.json"
+FORMAT = 1
+_COLUMNS = ["pollutant", "quantity", "where", "unit", "first", "second"]
+# A percentage of less than this share of the highest value says nothing.
+_TRACE = 1e-6
+
+
+def compare(
+    first: Scenario,
+    second: Scenario,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> "Comparison":
+    """Run both scenarios on the first one's grid. The other arguments are those of `run`."""
+    if not (isinstance(first, Scenario) and isinstance(second, Scenario)):
+        raise InputError("compare takes two scenarios. Make them with load_scenario.")
+    second, warnings = _on_grid_of(first, second)
+    names = [{one.name for one in scenario.pollutants} for scenario in (first, second)]
+    if not names[0] & names[1]:
+        raise InputError(
+            f"The scenarios have no pollutant in common: the first has {', '.join(sorted(names[0]))} "
+            f"and the second {', '.join(sorted(names[1]))}. Give them the same name."
+        )
+    control = Control(progress)
+    results = [
+        run(scenario, control.span(low, low + 0.5).report, cancel, executor, workers, scheduler)
+        for scenario, low in ((first, 0), (second, 0.5))
+    ]
+    return Comparison(results[0], results[1], warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    first: Result
+    second: Result
+    _notes: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self._notes, *self.first.warnings, *self.second.warnings]))
+
+    @property
+    def rasters(self) -> dict[str, np.ndarray]:
+        """Second minus first, by file stem; with several pollutants, by folder and stem."""
+        return {stem: item.cells for stem, item in self._maps.items() if item.cells is not None}
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Peaks, means over the grid, values at receptors of the same name, and the budget."""
+        rows = [row for _, *pair in self._pairs() for row in self._rows(*pair)]
+        table = pd.DataFrame(rows, columns=_COLUMNS).astype({"first": float, "second": float})
+        table["difference"] = table["second"] - table["first"]
+        table["percent"] = 100 * table["difference"] / table["first"].where(table["first"] != 0)
+        return table
+
+    def write(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the difference maps, comparison.csv and comparison.json."""
+        folder, scenarios = Path(folder).expanduser(), (self.first.scenario, self.second.scenario)
+        inputs = [path for scenario in scenarios for path in scenario.input_files]
+        grid, times = scenarios[0].grid, scenarios[0].model.times
+        with replacing(folder, RECORD, overwrite=overwrite, inputs=inputs) as staging:
+            for stem, item in self._maps.items():
+                assert grid is not None and item.cells is not None
+                path = staging / f"{stem}.tif"
+                path.parent.mkdir(parents=True, exist_ok=True)
+                unit = item.unit.label
+                write_map(path, grid, item.cells, item.quantity, unit, item.description, times)
+            write_csv(staging / "comparison.csv", self.table)
+            record = {"format": FORMAT, "version": __version__, "warnings": self.warnings}
+            titles = {"first": scenarios[0].title, "second": scenarios[1].title}
+            write_json(staging / RECORD, record | titles)
+        return folder
+
+    def _pairs(self) -> list[tuple[PurePosixPath, Substance, Substance]]:
+        others = {substance.name: substance for _, substance in self.second.folders()}
+        found = self.first.folders()
+        return [(place, one, others[one.name]) for place, one in found if one.name in others]
+
+    @cached_property
+    def _maps(self) -> dict[str, Map]:
+        maps = {}
+        for place, *pair in self._pairs():
+            for name, one, other in _shared(*pair):
+                if one.cells is None or other.cells is None or one.cells.shape != other.cells.shape:
+                    continue
+                change = other.cells - one.cells
+                percent = 100 * change / np.maximum(one.cells, _TRACE * np.nanmax(one.cells) or 1)
+                stem, words = (place / name).as_posix(), f"{pair[0].name}: {one.description}"
+                maps[f"{stem}_difference"] = Map(
+                    "difference", f"{words}, second minus first", one.unit, change, None
+                )
+                if one.quantity != "count":
+                    maps[f"{stem}_percent"] = Map(
+                        "percent", f"{words}, change in per cent", unit_of("percent"), percent, None
+                    )
+        return maps
+
+    def _rows(self, first: Substance, second: Substance) -> list[tuple[object, ...]]:
+        rows: list[tuple[object, ...]] = []
+        peaks = self.first.peaks_of(first), self.second.peaks_of(second)
+        for name, one, other in _shared(first, second):
+            values = {}
+            if name in peaks[0] and name in peaks[1]:
+                values["highest cell"] = [peak[name]["value"] for peak in peaks]
+            if one.cells is not None and other.cells is not None:
+                values["mean over the grid"] = [np.nanmean(one.cells), np.nanmean(other.cells)]
+            if one.receptors is not None and other.receptors is not None:
+                for label, index, other_index in self._receptors:
+                    at = one.receptors[..., index], other.receptors[..., other_index]
+                    values[f"receptor {label}"] = [np.ravel(value)[-1] for value in at]
+            rows += [(first.name, name, at, one.unit.label, *pair) for at, pair in values.items()]
+        unit = rate_unit(first.is_odour).label
+        for name, rate in first.budget.items():
+            rows.append((first.name, name, "budget", unit, rate, second.budget.get(name)))
+        return rows
+
+    @cached_property
+    def _receptors(self) -> list[tuple[str, int, int]]:
+        """Those of the same name; where a name repeats, in their order."""
+        tables = [
+            pd.DataFrame({"name": [one.name for one in result.scenario.receptors]}, dtype=object)
+            for result in (self.first, self.second)
+        ]
+        numbered = [one.assign(turn=one.groupby("name").cumcount()).reset_index() for one in tables]
+        both = numbered[0].merge(numbered[1], on=["name", "turn"])
+        return [
+            (f"{row.name} ({row.turn + 1})" if row.turn else row.name, row.index_x, row.index_y)
+            for row in both.itertuples()
+        ]
+
+
+def _shared(first: Substance, second: Substance) -> list[tuple[str, Map, Map]]:
+    """Maps that both have, but not those that are differences already."""
+    return [
+        (name, item, second.maps[name])
+        for name, item in first.maps.items()
+        if name in second.maps and item.quantity not in ("difference", "percent")
+    ]
+
+
+def _on_grid_of(first: Scenario, second: Scenario) -> tuple[Scenario, list[str]]:
+    if CRS(first.frame.crs) != CRS(second.frame.crs):
+        raise InputError(
+            f"The scenarios' results are in different CRSs, {first.frame.crs} and "
+            f"{second.frame.crs}. Give both the same `crs`."
+        )
+    grid, warnings = first.grid, []
+    if grid and second.grid and _layout(grid) != _layout(second.grid):
+        if not shapely.box(*grid.bounds).intersects(shapely.box(*second.grid.bounds)):
+            raise InputError("The scenarios' grids do not overlap. Give both the same [grid].")
+        warnings.append("The scenarios' grids differ. Both were run on the first one's.")
+    unit = {key: value for key, value in first.output.items() if key == "deposition_unit"}
+    moved = grid and replace(grid, frame=second.frame)
+    return replace(second, grid=moved, output=unit, population=None), warnings
+
+
+def _layout(grid: Grid) -> tuple[float, ...]:
+    return (*grid.bounds, grid.cell, grid.height)

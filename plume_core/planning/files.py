@@ -1,0 +1,56 @@
+"""The files of a plan's folder."""
+
+from pathlib import Path
+
+from ..output.folder import replacing, write_json
+from ..output.geopackage import write_geopackage
+from ..output.geotiff import write_map
+from ..output.report import write_report
+from ..output.text import write_csv
+from ..scenario import write_scenario
+from ..schema.check import as_list
+from .plan import RECORD, Plan
+from .report import plan_section
+
+_PLOTS = "plan.gpkg"
+_PLOT_STYLE = """<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
+  <renderer-v2 type="singleSymbol"><symbols><symbol type="fill" name="0">
+    <layer class="SimpleFill"><Option type="Map">
+      <Option type="QString" name="color" value="46,139,60,150"/>
+      <Option type="QString" name="outline_color" value="16,70,26,255"/>
+      <Option type="QString" name="outline_width" value="0.3"/>
+    </Option></layer>
+  </symbol></symbols></renderer-v2>
+  <labeling type="simple"><settings>
+    <text-style fieldName="rank" fontSize="8" textColor="16,70,26,255">
+      <text-buffer bufferDraw="1" bufferSize="0.6" bufferColor="255,255,255,255"/>
+    </text-style>
+    <placement placement="1"/>
+    <rendering drawLabels="1" minFeatureSize="3"/>
+  </settings></labeling>
+</qgis>
+"""
+
+
+def write_plan(plan: Plan, folder: Path, overwrite: bool) -> Path:
+    grid, maps = plan.request.grid, plan.maps
+    inputs = plan.scenario.input_files
+    with replacing(folder, RECORD, overwrite=overwrite, inputs=inputs) as staging:
+        for name, item in maps.items():
+            assert item.cells is not None
+            path = staging / f"{name}.tif"
+            write_map(path, grid, item.cells, item.quantity, item.unit.label, item.description)
+        write_geopackage(staging / _PLOTS, {"plan": plan.plots}, _PLOT_STYLE)
+        write_csv(staging / "curve.csv", plan.curve)
+        _write_planted(plan, staging)
+        write_report(staging / "report.html", plan.result, [plan_section(plan)])
+        write_json(staging / RECORD, plan.summary)
+    return folder
+
+
+def _write_planted(plan: Plan, folder: Path) -> None:
+    """The scenario with the plan as a belt layer, to edit and run again."""
+    document = dict(plan.scenario.document)
+    layer = {"kind": "belt", "file": str(folder / _PLOTS), "layer": "plan"}
+    document["layer"] = [*as_list(document.get("layer") or []), layer]
+    write_scenario(document, folder / "planted.toml")

@@ -1,0 +1,119 @@
+"""From a scenario with [planting] to a plan."""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..engine.belts.shapes import on_grid
+from ..engine.belts.study import at_targets
+from ..engine.control import Cancel, Control, Progress
+from ..engine.executors import open_workers
+from ..engine.runner import solve_pollutants
+from ..errors import InputError
+from ..output import build_result
+from ..scenario.model import Belt, Scenario
+from ..weather import load_hours
+from .benefit import CENTRAL, HIGH, LOW, Assessor
+from .choice import Choice, choose, merit
+from .plan import Plan, Sensitivity
+from .plots import USUAL_SIDE
+from .request import Request, read_request
+
+
+def plant(
+    scenario: Scenario,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Plan:
+    """Find where planting lowers exposure most, as the scenario's [planting] table asks.
+
+    The other arguments are those of `run`. Raises InputError.
+    """
+    with open_workers(executor, workers, scheduler) as pool:
+        control = Control(progress, cancel, pool)
+        control.report(0, "Reading the people and the land")
+        plan = _plan(scenario, read_request(scenario), control.span(0.02, 1))
+    control.report(1, "Done")
+    return plan
+
+
+def _plan(scenario: Scenario, request: Request, control: Control) -> Plan:
+    hours = load_hours(scenario)
+    control.report(0, f"Dispersing {request.pollutant.name}")
+    assessor = Assessor.of(request, hours, control.span(0, 0.1))
+    if not any(request.weights @ part > 0 for part in assessor.study.open_parts):
+        raise InputError(
+            f"No {request.pollutant.name} reaches those to protect, so planting cannot help them. "
+            "Check the emissions, the wind and [planting] protect."
+        )
+    control.report(0.1, "Mapping the benefit of planting")
+    start, cells, benefits = _first_look(assessor, control.span(0.1, 0.4))
+    choice, last_batch, before_last = choose(assessor, start, benefits[0], control.span(0.4, 0.75))
+
+    control.report(0.75, "Trying low and high uptake by leaves")
+    after, low, high = assessor.exposures(
+        choice.shapes, [CENTRAL, LOW, HIGH], control.span(0.75, 0.85)
+    )
+    choice.settle(last_batch, before_last - after)
+    order = np.argsort(
+        -merit(request, np.array(choice.plots, int), _per_area(choice)), kind="stable"
+    )
+    belts = [
+        Belt(f"Plot {rank}", choice.shapes[index], request.vegetation)
+        for rank, index in enumerate(order, 1)
+    ]
+
+    planted = replace(request.scenario, belts=(*scenario.belts, *belts))
+    (solution,) = solve_pollutants(planted, hours, control.span(0.85, 1))
+    exposure_after = float(request.weights @ at_targets(solution.fields["concentration"]))
+    effect = solution.fields.get("belt_effect")
+    exposure_before = exposure_after - (request.weights @ at_targets(effect) if effect else 0.0)
+    # The full run resolves thin plots more finely than the search did, and has the last word.
+    own = start if any(not belt.existing for belt in scenario.belts) else exposure_before
+    choice.settle(0, own - exposure_after)
+    shift = exposure_after - after
+    return Plan(
+        scenario=scenario,
+        request=request,
+        result=build_result(planted, hours, [solution]),
+        benefit_cells=cells,
+        belts=belts,
+        avoided=np.array(choice.avoided)[order],
+        prices=None if request.prices is None else request.prices[choice.plots][order],
+        spent=choice.spent,
+        before=float(exposure_before),
+        after=exposure_after,
+        low=Sensitivity(LOW, low + shift, _benefit_kept(request, benefits[0], benefits[1])),
+        high=Sensitivity(HIGH, high + shift, _benefit_kept(request, benefits[0], benefits[2])),
+    )
+
+
+def _first_look(assessor: Assessor, control: Control) -> tuple[float, Floats, Floats]:
+    """The exposure, the benefit map, and each plot's benefit with central, low and high uptake."""
+    grid, plots = assessor.request.grid, assessor.request.plots
+    cells = grid.centres().reshape(-1, 2)
+    centres = np.concatenate([cells, plots.centres])
+    sides = np.append(np.full(len(cells), USUAL_SIDE), np.sqrt(plots.areas))
+    exposure, benefits = assessor.benefits([], centres, sides, [CENTRAL, LOW, HIGH], control)
+    bare = 1 - np.minimum(on_grid(assessor.stands.ground, grid), 1)
+    return exposure, benefits[0, : len(cells)].reshape(grid.shape) * bare, benefits[:, len(cells) :]
+
+
+def _per_area(choice: Choice) -> Floats:
+    return np.array(choice.avoided) / [shape.area for shape in choice.shapes]
+
+
+def _benefit_kept(request: Request, central: Floats, other: Floats) -> float:
+    """Were `other` the truth: what the central ranking's plots would do, over what its own would."""
+    among = np.arange(len(central))
+    gains = []
+    for ranking in (central, other):
+        choice = Choice(request)
+        choice.add_best(among, ranking, 1)
+        gains.append(other[choice.plots] @ np.array([shape.area for shape in choice.shapes]))
+    return float(np.clip(gains[0] / gains[1], 0, 1)) if gains[1] > 0 else float(gains[0] == 0)

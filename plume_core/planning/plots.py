@@ -1,0 +1,117 @@
+"""Land cut into plots, each of which holds a circle of the least width."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..arrays import Floats
+from ..scenario.frame import Grid
+
+USUAL_SIDE = 50.0  # [m]
+_FEWEST_IN_PLAN = 25
+_MOST_PLOTS = 40_000
+# Lets land of just the least width pass, whatever rounding did to its corners.
+_SLACK = 0.995
+
+
+@dataclass(frozen=True)
+class Plots:
+    shapes: Floats
+    seeds: Floats  # (plots, 2): the middle of a circle of the least width within each
+    width: float
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    @cached_property
+    def areas(self) -> Floats:
+        return shapely.area(self.shapes)
+
+    @cached_property
+    def centres(self) -> Floats:
+        return shapely.get_coordinates(shapely.centroid(self.shapes))
+
+    def trimmed(self, index: int, area: float) -> shapely.Polygon | None:
+        """A part of a plot with the given area and the least width, if there can be one."""
+        if area < _SLACK * self.width**2:
+            return None
+        shape, seed = self.shapes[index], shapely.Point(self.seeds[index])
+        small, large = 0.0, shape.length
+        for _ in range(40):
+            half_side = (small + large) / 2
+            part = _part_at(shape & seed.buffer(half_side, cap_style="square"), seed)
+            small, large = (half_side, large) if part.area <= area else (small, half_side)
+        return _part_at(shape & seed.buffer(small, cap_style="square"), seed)
+
+
+def axes_of(grid: Grid) -> Floats:
+    """Unit vectors along the grid's rows and columns."""
+    return grid.steps / np.linalg.norm(grid.steps, axis=1, keepdims=True)
+
+
+def cut_plots(land: shapely.Geometry, grid: Grid, width: float, wanted_area: float) -> Plots:
+    """Squares where the land is broad, and shapes that follow it where it is not.
+
+    Seeds lie half the least width inside the land and that whole width apart, and each takes
+    the land nearest to it.
+    """
+    radius = _SLACK * width / 2
+    core = land.buffer(-radius, join_style="mitre")
+    if core.is_empty:
+        return Plots(np.zeros(0, object), np.zeros((0, 2)), width)
+    usable = core.buffer(radius, join_style="mitre") & land
+    side = min(np.sqrt(wanted_area / _FEWEST_IN_PLAN), USUAL_SIDE)
+    side = max(side, width, np.sqrt(usable.area / _MOST_PLOTS))
+    seeds = _seeds(core, grid, side, 2 * radius)
+    if len(seeds) == 1:
+        cells = np.array([usable.envelope])
+    else:
+        diagram = shapely.voronoi_polygons(shapely.multipoints(seeds), extend_to=land, ordered=True)
+        cells = shapely.get_parts(diagram)
+    shapes = _clipped(cells, usable)
+    for index in np.flatnonzero(shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON):
+        shapes[index] = _part_at(shapes[index], shapely.Point(seeds[index]))
+    return Plots(shapes, seeds, width)
+
+
+def _seeds(core: shapely.Geometry, grid: Grid, side: float, apart: float) -> Floats:
+    """In each tile, the point of the core that is nearest to its middle."""
+    corner, basis = grid.to_local((0, 0)), side * axes_of(grid)
+    tiled = shapely.transform(core, lambda points: (points - corner) @ np.linalg.inv(basis))
+    boxes = shapely.bounds(shapely.get_parts(tiled))
+    ranges = np.column_stack([np.floor(boxes[:, :2]), np.ceil(boxes[:, 2:])]).astype(int)
+    tiles = np.concatenate([np.mgrid[a:c, b:d].reshape(2, -1).T for a, b, c, d in ranges])
+    middles = np.unique(tiles, axis=0) + 0.5
+    shapely.prepare(tiled)
+    inside = shapely.contains_xy(tiled, middles)
+    others = middles[~inside]
+    squares = shapely.box(*(others - 0.5).T, *(others + 0.5).T)
+    touching = shapely.intersects(tiled, squares)
+    links = shapely.shortest_line(
+        _clipped(squares[touching], tiled), shapely.points(others[touching])
+    )
+    moved = shapely.get_coordinates(links)[::2]
+    seeds = np.concatenate([middles[inside], moved]) @ basis + corner
+    kept = np.ones(len(seeds), bool)
+    for first, second in sorted(KDTree(seeds).query_pairs(apart)):
+        kept[second] &= not kept[first]
+    return seeds[kept]
+
+
+def _clipped(cells: Floats, land: shapely.Geometry) -> Floats:
+    """Each cell's part of the land, without cutting the whole of it for every one."""
+    shapely.prepare(land)
+    parts = shapely.get_parts(land)
+    tree, clipped = shapely.STRtree(parts), cells.copy()
+    for index in np.flatnonzero(~shapely.contains(land, cells)):
+        near = shapely.intersection(parts[tree.query(cells[index])], cells[index])
+        clipped[index] = shapely.union_all(near)
+    return clipped
+
+
+def _part_at(shape: shapely.Geometry, seed: shapely.Point) -> shapely.Polygon:
+    parts = shapely.get_parts(shape)
+    return parts[np.argmin(shapely.distance(parts, seed))]
