@@ -20,7 +20,6 @@ from ...scenario.model import Pollutant, Scenario, Source, Stack
 from ...schema.models import PublishedModel
 from ...schema.words import listing, quote
 from ...weather.hours import Hours
-from ..settings import unused_settings
 from .kernel import Kernel
 
 SURFACE_LAYER = 0.1  # of the mixing height
@@ -53,7 +52,7 @@ class MapModel(ABC):
     def __init__(self, scenario: Scenario, hours: Hours, pollutant: Pollutant) -> None:
         self.scenario, self.hours, self.pollutant = scenario, hours, pollutant
         self.air = hours.air
-        self.warnings = dict.fromkeys(unused_settings(scenario.model))
+        self.warnings: dict[str, None] = {}  # a set that keeps its order
         self.given = self._read_parameters()
         self._own_up()
 

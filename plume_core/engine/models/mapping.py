@@ -12,7 +12,7 @@ from ...physics.removal import removal_rates
 from ...solver.periods import series_statistics, split_years
 from ...solver.statistics import describe
 from ..control import Control
-from ..jobs import _hourly_factor, _own_sizes
+from ..jobs import _own_sizes, hourly_factor
 from .base import MapModel, Setting, Values
 from .emitters import Emitter, find_emitters
 from .kernel import Lattice
@@ -43,7 +43,7 @@ def solve(model: MapModel, control: Control) -> Solution:
     shape = (len(model.fields), max(len(model.times), 1))
     cells = np.zeros((*shape, *scenario.grid.shape)) if scenario.grid else None
     receptors = np.zeros((*shape, len(scenario.receptors)))
-    series = np.zeros((hours.used, len(scenario.receptors)))
+    series = np.zeros((hours.used, len(scenario.receptors)), np.float32)
     by_source = np.zeros((len(scenario.sources), len(scenario.receptors)))
     emitted = left = 0.0
     for outcome in control.map(perform, tasks):
@@ -114,7 +114,7 @@ def _fractions(
     source, species = model.scenario.sources[index], model.pollutant.species
     if sizes := _own_sizes(source, model.pollutant):
         species = replace(species, sizes=sizes)
-    rhythm = _hourly_factor(source.factors, model.hours).astype(float)
+    rhythm = hourly_factor(source.factors, model.hours).astype(float)
     for removal in removal_rates(species, model.air, model.scenario.site.land_cover):
         model.note_unrepresented(removal)
         values = model.parameters(source, removal)

@@ -67,10 +67,10 @@ class SlenderPlume:
         width = self._width(np.maximum(x, NEAREST))
         along = (total(x + side / 2) - total(x - side / 2)) / side
         means = along * gaussian(y, np.hypot(width, side / np.sqrt(12)))
-        narrow = np.flatnonzero((width < side) | (x < 12 * side))
+        narrow = np.flatnonzero((width < 1.5 * side) | (x < 12 * side))
         corners = np.stack([x[narrow], y[narrow]], axis=1)[:, None] + _ROUND_A_CELL @ steps
         sums = (
-            self._edge_terms(total, _sides(corners), 5)
+            self._edge_terms(total, _sides(corners), 9)
             .reshape(len(means), len(narrow), 4)
             .sum(axis=2)
         )
