@@ -76,7 +76,11 @@ class Jobs(QObject):
         detail = getattr(error, "detail", "") or "".join(traceback.format_exception(error))
         log(detail, Qgis.MessageLevel.Critical)
         if isinstance(error, child.MissingPackages):
-            self._offer_install([str(error)])
+
+            def offer(missing: list[str]) -> None:
+                self._offer_install(missing or [str(error)])
+
+            self._launch("", lambda *_: packages.missing(), offer, self.report)
         else:
             text = tr("Something went wrong inside Plume: {error} The message log has the details.")
             self._messages.error(text.format(error=str(error).rstrip(".") + "."))

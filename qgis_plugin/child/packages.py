@@ -21,7 +21,12 @@ REQUIRED = {
     "rasterio": "1.3",
     "shapely": "2.1",
     "geopandas": "1.0",
+    "pyogrio": "0.7.2",
+    "contourpy": "1.0",
+    "jinja2": "3.0",
 }
+# Installed with the others, but no reason to download anything: runs work without them.
+OPTIONAL = {"openpyxl": "3.1", "threadpoolctl": "3.0"}
 
 
 def missing() -> list[str]:
@@ -35,7 +40,7 @@ def missing() -> list[str]:
 
 
 def _numbers(version: str) -> list[int]:
-    return [int(part) for part in re.findall(r"\d+", version)[:2]]
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]
 
 
 def install(progress: Progress, cancelled: Callable[[], bool]) -> None:
@@ -54,7 +59,7 @@ def install(progress: Progress, cancelled: Callable[[], bool]) -> None:
 
 
 def _run_pip(target: Path, log: Path, progress: Progress, cancelled: Callable[[], bool]) -> None:
-    wanted = [f"{name}>={oldest}" for name, oldest in REQUIRED.items()]
+    wanted = [f"{name}>={oldest}" for name, oldest in (REQUIRED | OPTIONAL).items()]
     options = ["--only-binary", ":all:", "--no-input", "--disable-pip-version-check"]
     with log.open("w", encoding="utf-8") as output:
         streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}

@@ -1,11 +1,13 @@
 """A user's hands and eyes in the desktop QGIS that runs these tests."""
 
+import subprocess
 import sys
 import time
 import traceback
 
 import numpy as np
 from osgeo import gdal
+from plume.qgis_plugin.child.python import start_python
 from plume.qgis_plugin.pages.sources import SourcesPage
 from qgis.core import (
     Qgis,
@@ -215,3 +217,12 @@ class Desktop:
         QTest.qWait(100)
         self.wait(lambda: not self.canvas.isDrawing())
         (widget or iface.mainWindow()).grab().save(str(path))
+
+
+def command_line(scenario_file, out):
+    """Run `plume run` from the installed plugin's own copy of the library."""
+    arguments = ("-m", "plume_core", "run", str(scenario_file), "--out", str(out))
+    process = start_python(*arguments, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL)
+    complaint = process.communicate()[1]
+    assert process.returncode == 0, complaint
+    return out

@@ -1,0 +1,152 @@
+"""The main job, by mouse and keyboard, in a QGIS that has just installed the ZIP."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from plume.qgis_plugin.demo import open_demonstration
+from plume.qgis_plugin.pages.grid import GridPage
+from plume.qgis_plugin.pages.results import ResultsPage
+from plume.qgis_plugin.pages.sources import SourcesPage
+from plume.qgis_plugin.pages.weather import WeatherPage
+from plume.qgis_plugin.workspace import file_of
+from qgis.core import QgsRasterLayer
+from qgis.PyQt.QtCore import QPoint
+from qgis.PyQt.QtTest import QTest
+
+from tests.qgis_tests.helpers import CRS, LEFT, X, Y, cells, command_line, scenario, value_at
+
+SQUARE = [(X + 1500, Y), (X + 1900, Y), (X + 1900, Y + 400), (X + 1500, Y + 400)]
+
+
+def test_ten_runs_of_a_drawn_stack_and_area_then_save_and_reopen(desktop):
+    session, pixel = desktop.session, desktop.canvas.mapUnitsPerPixel()
+    desktop.draw("area", *SQUARE)
+    desktop.draw("stack", (X, Y))
+    desktop.set_source(height_m=20)
+    wind = desktop.page(WeatherPage).mode
+    QTest.mouseClick(wind.dial, LEFT, pos=QPoint(wind.dial.width() // 2, 10))  # at its N
+    desktop.type(wind.form.editors["wind_speed_m_s"], "3")
+    desktop.type(desktop.page(GridPage).form.editors["cell_m"], "100")
+
+    drawn = session.document()
+    assert (drawn["stack"][0]["x"], drawn["stack"][0]["y"]) == pytest.approx((X, Y), abs=pixel)
+    assert session.drawn.read("area", session.crs())[0][0].area() == pytest.approx(160e3, rel=0.1)
+    by_hand = {
+        "crs": CRS,
+        "grid": {"cell_m": 100},
+        "pollutant": {"name": "PM10"},
+        "weather": {"wind_from_deg": 0, "wind_speed_m_s": 3},
+        "area": [{"geometry": drawn["area"][0]["geometry"], "emission_g_s": 1}],
+        "stack": [
+            {key: drawn["stack"][0][key] for key in "xy"}
+            | {"height_m": 20, "emission_g_s": 10, "diameter_m": 1}
+            | {"exit_velocity_m_s": 10, "exit_temperature_k": 400}
+        ],
+    }
+    (desktop.folder / "by-hand.json").write_text(json.dumps(by_hand))
+    expected = command_line(desktop.folder / "by-hand.json", desktop.folder / "by-hand")
+
+    behind_stack, behind_area = [], []
+    for emission in range(1, 11):
+        desktop.set_source(emission_g_s=emission)
+        assert desktop.run()["budget"]["emitted"] == pytest.approx(emission + 1)
+        layer = session.results.layer("concentration.tif")
+        behind_stack.append(value_at(layer, X, Y - 600))
+        behind_area.append(value_at(layer, X + 1700, Y - 300))
+        assert value_at(layer, X, Y + 600) < 0.05 * behind_stack[-1]  # upwind
+    assert behind_stack[0] > 1 and behind_area[0] > 1
+    assert np.diff(behind_stack) == pytest.approx([behind_stack[0]] * 9, rel=0.02)
+    assert behind_area == pytest.approx([behind_area[0]] * 10, rel=0.02)
+    assert len(desktop.project.layerTreeRoot().findGroups()) == 2  # sources, and one of results
+    assert len(list(session.workspace.folder.glob("results*"))) == 1
+
+    before = session.document()
+    desktop.reopen()
+    assert session.document() == before
+    for name in ("concentration.tif", "deposition.tif"):
+        layer = session.results.layer(name)
+        assert file_of(layer).is_relative_to(desktop.folder / "project_plume")
+        np.testing.assert_allclose(cells(layer), cells(expected / name), rtol=1e-5, atol=1e-12)
+
+
+def test_results_have_a_logarithmic_ramp_with_units_and_clear_low_values(desktop):
+    desktop.session.restore(scenario())
+    desktop.run()
+    layer = desktop.session.results.layer("concentration.tif")
+    assert "µg/m³" in layer.name()
+    assert desktop.session.results.files_in_sight() == ["concentration.tif"]
+    steps = layer.renderer().shader().rasterShaderFunction().colorRampItemList()
+    assert steps[0].color.alpha() == 0 and steps[-1].color.alpha() == 255
+    ratios = [high.value / low.value for low, high in zip(steps, steps[1:-1], strict=False)]
+    assert len(ratios) > 5 and all(1.9 < ratio < 2.6 for ratio in ratios)
+
+
+def test_a_saved_project_can_be_moved_and_keeps_the_results_that_it_was_saved_with(desktop):
+    desktop.session.restore(scenario())
+    desktop.run()
+    saved = cells(desktop.session.results.layer("concentration.tif"))
+    here, there = desktop.folder / "here", desktop.folder / "绿带 Müller" / "année 1"
+    here.mkdir()
+    assert desktop.project.write(str(here / "site.qgz"))
+    desktop.set_source(emission_g_s=50)
+    desktop.run()
+    desktop.new_project()  # without saving
+    shutil.move(here, there)
+
+    assert desktop.iface.addProject(str(there / "site.qgz"))
+    assert desktop.session.document()["stack"][0]["emission_g_s"] == 5
+    np.testing.assert_array_equal(cells(desktop.session.results.layer("concentration.tif")), saved)
+    desktop.run()
+    again = desktop.session.results.layer("concentration.tif")
+    assert file_of(again).is_relative_to(there)
+    np.testing.assert_array_equal(cells(again), saved)
+
+
+def test_exporting_again_to_the_same_place_refreshes_a_layer_loaded_from_it(desktop):
+    desktop.session.restore(scenario())
+    page, target = desktop.page(ResultsPage), desktop.folder / "绿带 Müller"
+    desktop.run()
+    page.export(target)
+    desktop.wait()
+    loaded = desktop.project.addMapLayer(QgsRasterLayer(str(target / "concentration.tif"), "Mine"))
+    first = cells(loaded)
+    desktop.set_source(emission_g_s=10)
+    desktop.run()
+    page.export(target)
+    desktop.wait()
+    assert first.max() > 1
+    np.testing.assert_allclose(cells(loaded), 2 * first, rtol=1e-5, atol=1e-12)
+
+
+def test_kept_results_stay_beside_the_next_ones(desktop):
+    desktop.session.restore(scenario())
+    desktop.run()
+    kept = desktop.session.results.layer("concentration.tif")
+    desktop.page(ResultsPage).keep()
+    desktop.set_source(emission_g_s=15)
+    desktop.run()
+    newer = desktop.session.results.layer("concentration.tif")
+    assert cells(newer).max() == pytest.approx(3 * cells(file_of(kept)).max(), rel=1e-5)
+
+
+def test_the_demonstration_opens_with_its_result(desktop):
+    desktop.project.setDirty(False)
+    open_demonstration(desktop.session)
+    desktop.wait()
+    assert not desktop.errors()
+    assert "made up" in desktop.session.results.record()["scenario"]["title"]
+    assert desktop.session.kept == {}
+    assert value_at(desktop.session.results.layer("concentration.tif"), 501_250, 5_500_450) > 1
+
+
+def test_the_dock_fits_a_laptop(desktop):
+    desktop.draw("stack", (X, Y))
+    desktop.page(SourcesPage).form.more.set_folded(False)
+    for page in desktop.session.pages:
+        desktop.dock.show_page(page)
+        QTest.qWait(1)
+        assert page.minimumSizeHint().width() <= 340, page.name
+    assert desktop.dock.minimumSizeHint().width() <= 380
+    assert desktop.dock.minimumSizeHint().height() <= 400

@@ -1,0 +1,72 @@
+import json
+
+import numpy as np
+import processing
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsRasterLayer,
+)
+
+from tests.qgis_tests.helpers import CRS, X, Y, cells, scenario, scratch_layer
+
+EXTENT = f"{X - 2000},{X + 2000},{Y - 2000},{Y + 2000} [{CRS}]"
+
+
+def stacks(*emissions):
+    uri = f"Point?crs={CRS}&field=height_m:double&field=emission_g_s:double"
+    return scratch_layer(uri, [(f"POINT ({X} {Y})", 20, emission) for emission in emissions])
+
+
+def run(layer, target, **further):
+    keys = {"WIND_SPEED_M_S": 4, "EXTENT": EXTENT, "CELL_M": 100, "CONCENTRATION": str(target)}
+    return processing.run("plume:run", {"STACKS": layer, **keys, **further})
+
+
+def test_both_algorithms_agree_and_a_selection_counts(desktop):
+    (desktop.folder / "site.json").write_text(json.dumps(scenario()))
+    keys = {"SCENARIO": str(desktop.folder / "site.json"), "OUTPUT_FOLDER": "TEMPORARY_OUTPUT"}
+    expected = cells(processing.run("plume:runscenario", keys)["CONCENTRATION"])
+    layer = stacks(5, 100)
+    layer.selectByIds([1])
+    selection = QgsProcessingFeatureSourceDefinition(layer.id(), selectedFeaturesOnly=True)
+    found = run(selection, "TEMPORARY_OUTPUT")["CONCENTRATION"]
+    assert expected.max() > 1
+    np.testing.assert_allclose(cells(found), expected, rtol=1e-5, atol=1e-12)
+
+
+def test_running_again_to_the_same_file_doubles_the_loaded_layer(desktop):
+    target = desktop.folder / "绿带 Müller" / "année 1" / "map.tif"
+    run(stacks(5), target)
+    loaded = desktop.project.addMapLayer(QgsRasterLayer(str(target), "Mine"))
+    first, highest = cells(loaded), loaded.dataProvider().bandStatistics(1).maximumValue
+    run(stacks(10), target)
+    np.testing.assert_allclose(cells(loaded), 2 * first, rtol=1e-5, atol=1e-12)
+    assert loaded.dataProvider().bandStatistics(1).maximumValue == pytest.approx(2 * highest)
+
+
+def test_a_file_that_cannot_be_replaced_leaves_every_old_map_whole(desktop):
+    target = desktop.folder / "map.tif"
+    run(stacks(5), target)
+    before = target.read_bytes()
+    (desktop.folder / "blocked.tif").mkdir()  # stands for Windows's lock on an open file
+    with pytest.raises(QgsProcessingException, match="earlier ones are unchanged"):
+        run(stacks(10), target, DEPOSITION=str(desktop.folder / "blocked.tif"))
+    assert target.read_bytes() == before
+    assert {path.name for path in desktop.folder.iterdir()} == {"map.tif", "map.qml", "blocked.tif"}
+
+
+def test_bad_input_is_advice(desktop):
+    with pytest.raises(QgsProcessingException, match="layer of stacks, areas or roads"):
+        run(None, "TEMPORARY_OUTPUT")
+    with pytest.raises(QgsProcessingException, match="emission_g_s") as refusal:
+        run(stacks(-1), "TEMPORARY_OUTPUT")
+    assert "Scratch" in str(refusal.value) and "Traceback" not in str(refusal.value)
+
+
+def test_every_algorithm_has_help():
+    algorithms = QgsApplication.processingRegistry().providerById("plume").algorithms()
+    assert {"plume:run", "plume:runscenario"} <= {algorithm.id() for algorithm in algorithms}
+    assert all(len(algorithm.shortHelpString()) > 80 for algorithm in algorithms)
