@@ -29,8 +29,13 @@ OPERATIONS = {
     "run_to_files": "runs:run_to_files",
     "export_results": "runs:export",
     "preview": "preview:preview",
+    "describe_weather": "weather:describe",
+    "probe": "probe:probe",
     "read_scenario": "scenarios:read",
     "write_scenario": "scenarios:write",
+    "describe_table": "importing:describe",
+    "check_layer": "importing:check",
+    "convert_aermod": "importing:aermod",
 }
 
 

@@ -75,7 +75,8 @@ def _lines(summary: Mapping[str, Any]) -> Iterator[str]:
     if summary["hours"] is None:
         yield f"Calm     {summary['calm_fraction']:.1%} of the time"
     else:
-        yield f"Period   {summary['first']} to {summary['last']}"
+        dates = f"{summary['first']} to {summary['last']}"
+        yield f"Period   {'a typical year' if summary['typical_year'] else dates}"
         counts = (f"{summary[key]:,} {key}" for key in ("used", "calm", "missing"))
         yield f"Hours    {summary['hours']:,}: {', '.join(counts)}"
     if summary["mean_wind_speed_m_s"] is not None:

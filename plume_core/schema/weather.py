@@ -17,6 +17,8 @@ FORMATS = {
     "rose": "Wind rose",
 }
 
+SPEED_UNITS = ("m/s", "km/h", "knots", "mph", "ft/s")
+
 STABILITY_WORDS = {
     "A": "very unstable",
     "B": "unstable",

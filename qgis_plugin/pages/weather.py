@@ -7,6 +7,8 @@ from qgis.PyQt.QtWidgets import QComboBox
 
 from ..documents import Document
 from .base import Page
+from .typed_winds import TypedWinds
+from .weather_file import HourlyWeather, RoseWeather
 from .wind import SteadyWind, WeatherMode
 
 if TYPE_CHECKING:
@@ -14,6 +16,9 @@ if TYPE_CHECKING:
 
 MODES: list[type[WeatherMode]] = [
     SteadyWind,
+    HourlyWeather,
+    TypedWinds,
+    RoseWeather,
 ]
 
 

@@ -69,6 +69,17 @@ def test_columns_can_be_named_or_left_out(tmp_path):
     assert (str(hours.calendar.end[0]), hours.rain_known) == ("2023-06-13T01:00", False)
 
 
+def test_a_loggers_row_of_units_joins_the_header(tmp_path):
+    rows = [
+        "TIMESTAMP,WS,WD,AirTemp",
+        "TS,km/h,degrees,Deg C",
+        ",Avg,Smp,Avg",
+        "2023-06-01 01:00,18,90,15",
+    ]
+    air = hours_of({"file": write(tmp_path / "a.dat", "\n".join(rows))}).air
+    assert (air.wind_speed[0], air.temperature[0]) == pytest.approx((5, 288.15))
+
+
 def test_decimal_comma(tmp_path):
     path = write(
         tmp_path / "a.csv", "time;wind_speed_m_s;wind_from_deg\n2023-01-01 01:00;3,5;270\n"

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...schema.units import UNITS, Conversion, find_unit
+from ...schema.weather import SPEED_UNITS
 from ...schema.words import did_you_mean, listing, quote, squash, words
 from ...tables import Table
 from .screening import LIMITS
@@ -33,7 +34,7 @@ def _scales(scales: Mapping[str, float]) -> dict[str, Conversion]:
     return {unit: Conversion(scale) for unit, scale in scales.items()}
 
 
-_SPEEDS = {unit: UNITS["m/s"][unit] for unit in ("m/s", "km/h", "knots", "mph", "ft/s")}
+_SPEEDS = {unit: UNITS["m/s"][unit] for unit in SPEED_UNITS}
 _LENGTHS = {unit: UNITS["m"][unit] for unit in ("m", "km", "ft")}
 RAIN_DEPTHS = ("mm", "in")
 
@@ -101,10 +102,10 @@ class ColumnQuestion(InputError):
         message: str,
         headers: tuple[str, ...] = (),
         matches: Mapping[str, Match] | None = None,
+        time: tuple[str, ...] = (),
     ) -> None:
         super().__init__(message)
-        self.headers = headers
-        self.matches = dict(matches or {})
+        self.headers, self.matches, self.time = headers, dict(matches or {}), time
 
 
 def spell_unit(text: str, key: str) -> str | None:
@@ -279,4 +280,4 @@ def _ask_what_is_open(table: Table, matches: dict[str, Match], settings: Mapping
             )
     if questions:
         message = "\n".join(f"{table.label}: {question}" for question in questions)
-        raise ColumnQuestion(message, table.headers, matches)
+        raise ColumnQuestion(message, table.headers, matches, time_headers(table, settings))

@@ -1,12 +1,14 @@
 """A weather file, opened once for all the readers that look at it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...schema.units import find_unit
 from ...tables import Table, is_workbook, parse_table, read_table, read_text
 
 _HEAD_LINES = 40
@@ -48,10 +50,11 @@ class Source:
     def table(self) -> Table:
         if self.text:
             return self.parse(self.text)
-        return read_table(self.path, self._expected, sheet=self.settings.get("sheet"))
+        sheet = self.settings.get("sheet")
+        return _with_unit_row(read_table(self.path, self._expected, sheet=sheet))
 
     def parse(self, text: str) -> Table:
-        return parse_table(text, self.name, self._expected)
+        return _with_unit_row(parse_table(text, self.name, self._expected))
 
     @property
     def _expected(self) -> tuple[str, ...]:
@@ -60,3 +63,28 @@ class Source:
             item.get("column") if isinstance(item, Mapping) else item for item in columns.values()
         )
         return (*_HEADER_NAMES, *(name for name in named if isinstance(name, str) and name))
+
+
+def _with_unit_row(table: Table) -> Table:
+    """Loggers put units, and how they sampled, in rows under the header. Units join the header."""
+    worded = 0
+    while worded < min(len(table), 3) and not any(_holds_value(c[worded]) for c in table.columns):
+        worded += 1
+    for row in range(worded):
+        units = [str(column[row] or "").strip("()[] ") for column in table.columns]
+        if any(find_unit(unit, "m/s") for unit in units):
+            headers = tuple(
+                f"{header} ({unit})" if unit and _is_measured(column[worded:]) else header
+                for header, unit, column in zip(table.headers, units, table.columns, strict=True)
+            )
+            return replace(table.take(slice(worded, None)), headers=headers)
+    return table
+
+
+def _holds_value(cell: Any) -> bool:
+    return cell is not None and (not isinstance(cell, str) or cell.lstrip("-+")[:1].isdigit())
+
+
+def _is_measured(cells: Sequence[Any]) -> bool:
+    """Whether a column holds plain numbers, as opposed to times."""
+    return not any(isinstance(cell, str) and re.search(r"\d[-:/]\d", cell) for cell in cells[:1])

@@ -1,0 +1,1 @@
+"""Parts of the dock's pages for weather files."""
