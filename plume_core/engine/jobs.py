@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..physics import lateral
 from ..physics.removal import Removal, removal_rates
 from ..physics.species import SizeFraction, Species
 from ..scenario.frame import Grid
@@ -143,7 +142,6 @@ def _physics(
         _removals(primary, scenario, hours),
         _removals(pollutant.secondary, scenario, hours) if pollutant.secondary else (),
         pollutant.secondary_mass_ratio,
-        scenario.weather.get("averaging_time_s", lateral.HOUR),
     )
 
 

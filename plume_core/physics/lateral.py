@@ -4,22 +4,50 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from .air import Air
+from .profiles import wind_speed
 
 HOUR = 3600.0
-_MEMORY = 24 * HOUR  # over which the mean wind forgets its direction (Cimorelli et al. 2005)
+_MEMORY = 24 * 3600.0  # [s] in which the wind forgets its direction (Cimorelli et al. 2005)
+_REFERENCE_HEIGHT = 0.46  # [m] of the releases from which the spread's formula comes
+_GROUND_LAYER = 5.0  # [m]
 
 
 def sigma_y(sigma_v: ArrayLike, travel_time: ArrayLike, averaging_time: float = HOUR) -> Floats:
-    """Crosswind spread [m] after a travel time [s].
+    """Crosswind spread [m] after a travel time [s], for models that know nothing of height.
 
-    Draxler's (1976) function as Irwin (1983) recommends it. Shorter samples see a narrower
-    plume, by the one-fifth power of their length (Hanna, Briggs and Hosker 1982).
+    Draxler's (1976) function as Irwin (1983) recommends it.
     """
-    growth = travel_time / (1 + 0.9 * np.sqrt(np.divide(travel_time, 1000)))
-    return growth * sigma_v * (averaging_time / HOUR) ** 0.2
+    return np.multiply(sigma_v, travel_time) / (1 + 0.9 * np.sqrt(np.divide(travel_time, 1000)))
 
 
-def meander_share(sigma_v: Floats, wind: Floats, travel_time: Floats) -> Floats:
-    """The share of the wind's energy that has no direction (Cimorelli et al. 2005)."""
-    directed = np.maximum(1 - 2 * (sigma_v / wind) ** 2, 0)
-    return 1 - directed * np.exp(-travel_time / _MEMORY)
+def sigma_y_by_height(
+    sigma_v: ArrayLike,
+    travel_time: ArrayLike,
+    source_height: ArrayLike,
+    mixing_height: ArrayLike,
+) -> Floats:
+    """Crosswind spread [m] after a travel time [s], as in AERMOD (Cimorelli et al. 2005).
+
+    It falls behind σv·t the sooner, the nearer to the ground the source is.
+    """
+    straight = np.multiply(sigma_v, travel_time)
+    nearness = _REFERENCE_HEIGHT / np.maximum(source_height, _REFERENCE_HEIGHT)
+    return straight / (1 + straight * (78 * nearness / mixing_height)) ** 0.3
+
+
+def slowest_plume(air: Air) -> Floats:
+    """The mean wind of the lowest 5 m: the least speed that `sigma_y_by_height` uses [m/s]."""
+    heights = (np.arange(8)[:, None] + 0.5) / 8 * _GROUND_LAYER
+    return wind_speed(air, heights).mean(axis=0)
+
+
+def meander_share(sigma_v: Floats, speed: Floats, travel_time: Floats) -> Floats:
+    """The share of the plume that has no direction.
+
+    A Gaussian wind of vector mean ū, with ū² = speed² - 2σv², has a distribution of directions
+    whose even part is exp(-ū²/2σv²) (the phase distribution of Rice 1948). That is all of it in
+    a near calm and nothing in a fresh wind. The mean direction then drifts as well.
+    """
+    steadiness = np.clip(0.5 * (speed / sigma_v) ** 2 - 1, 0, 30)
+    return 1 + np.expm1(-steadiness) * np.exp(-travel_time / _MEMORY)

@@ -47,14 +47,17 @@ def rise(
     buoyancy = np.maximum(GRAVITY * flow * (1 - air.temperature / gas), 0)
     momentum = flow * exit_velocity * air.temperature / gas
     start = np.maximum(height - 2 * diameter * np.maximum(1.5 - exit_velocity / wind, 0), 0)
-    linear = 3 * momentum / (ENTRAINMENT * wind) ** 2
+    jet_entrainment = 0.4 + 1.2 * wind / (exit_velocity + _TINY)
+    linear = 3 * momentum / (jet_entrainment * wind) ** 2
     quadratic = 1.5 * buoyancy / (ENTRAINMENT**2 * wind**3)
 
     if method == "holland":
         final = holland_rise(exit_velocity, diameter, wind, air.pressure, gas, air.temperature)
     else:
-        reach = np.maximum(_buoyant_reach(buoyancy), _jet_reach(diameter, exit_velocity, wind))
-        final = np.cbrt((linear + quadratic * reach) * reach)
+        reach = _buoyant_reach(buoyancy)
+        buoyant = np.cbrt((linear + quadratic * reach) * reach)
+        jet = 0.9 / jet_entrainment * np.sqrt(momentum / (wind * air.friction_velocity))
+        final = np.maximum(np.minimum(buoyant, _break_up_rise(air, start, buoyancy, wind)), jet)
         stable = _stable_rise(air, start, buoyancy, momentum, final)
         final = np.where(air.inverse_obukhov > 0, np.minimum(final, stable), final)
     return Rise(start, final, linear, quadratic, *_split_at_lid(air, start, final, buoyancy, wind))
@@ -79,9 +82,12 @@ def _buoyant_reach(buoyancy: Floats) -> Floats:
     return np.minimum(49 * buoyancy**0.625, 119 * buoyancy**0.4)
 
 
-def _jet_reach(diameter: float, exit_velocity: float, wind: Floats) -> Floats:
-    """Distance at which a jet has risen by Briggs's (1969) 3 D v/U."""
-    return 36 * ENTRAINMENT**2 * diameter * exit_velocity / wind
+def _break_up_rise(air: Air, start: Floats, buoyancy: Floats, wind: Floats) -> Floats:
+    """The rise at which shear or convection breaks the plume up (Briggs 1984)."""
+    length = buoyancy / (wind * air.friction_velocity**2)
+    by_shear = 1.2 * length**0.6 * (start + 1.2 * length) ** 0.4
+    dissipation = air.convective_velocity**3 / air.mixing_height + _TINY**2
+    return np.minimum(by_shear, 3 * (buoyancy / wind) ** 0.6 * dissipation**-0.4)
 
 
 def _stable_rise(

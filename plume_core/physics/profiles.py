@@ -9,8 +9,10 @@ from .surface_layer import psi_momentum
 
 # Neutral ratio of the diffusivities of momentum and of a scalar (Businger et al. 1971).
 SCHMIDT_NUMBER = 0.74
-LEAST_SIGMA_V = 0.2  # [m/s] (Cimorelli et al. 2005)
-LEAST_LAPSE = 0.002  # of potential temperature in stable air [K/m] (Cimorelli et al. 2005)
+# These floors are AERMOD's (Cimorelli et al. 2005).
+LEAST_SIGMA_V = 0.2  # [m/s]
+# Least gradients of potential temperature [K/m], in stable air and above a convective layer.
+LEAST_LAPSE, LEAST_CAP = 0.002, 0.005
 
 
 def wind_speed(air: Air, z: ArrayLike) -> Floats:
@@ -31,17 +33,17 @@ def _shape(air: Air, z: Floats) -> Floats:
 def diffusivity(air: Air, z: ArrayLike) -> Floats:
     """Vertical eddy diffusivity [m²/s].
 
-    Businger's surface-layer form, tapered to the lid as in Troen and Mahrt (1986), where
-    it gives way to the weak mixing of the air above.
+    The surface-layer form of Businger et al. (1971), with Dyer's (1974) factor when unstable.
+    It tapers as in Brost and Wyngaard (1978) to the lid, and the weak mixing of the air above.
     """
     height = np.asarray(z) + air.roughness
     zeta = height * air.inverse_obukhov
     gradient = np.where(
-        zeta < 0, SCHMIDT_NUMBER / np.sqrt(1 + 9 * np.abs(zeta)), SCHMIDT_NUMBER + 4.7 * zeta
+        zeta < 0, SCHMIDT_NUMBER / np.sqrt(1 + 16 * np.abs(zeta)), SCHMIDT_NUMBER + 4.7 * zeta
     )
     depth = np.minimum(z / air.mixing_height, 1)
     surface = VON_KARMAN * air.friction_velocity * height / gradient
-    return surface * (1 - depth) ** 2 + _diffusivity_aloft(air) * depth
+    return surface * (1 - depth) * np.sqrt(1 - depth) + _diffusivity_aloft(air) * depth
 
 
 def _diffusivity_aloft(air: Air) -> Floats:
@@ -75,6 +77,18 @@ def sigma_v(air: Air, z: ArrayLike) -> Floats:
     return np.maximum(np.sqrt(shear + 0.35 * air.convective_velocity**2), LEAST_SIGMA_V)
 
 
+def entrainment_velocity(air: Air) -> Floats:
+    """How fast a convective layer takes in the air above it [m/s].
+
+    The growth law of Carson (1973), with a downward flux at the lid of a fifth of the
+    ground's, averaged up to the middle of the hour.
+    """
+    half_hour = 1800.0
+    lid, frequency = air.mixing_height, buoyancy_frequency(air, air.mixing_height)
+    growth = 2 * 1.4 * air.convective_velocity**3 / (lid * frequency**2)
+    return (np.sqrt(lid**2 + growth * half_hour) - lid) / half_hour
+
+
 def buoyancy_frequency(air: Air, z: ArrayLike) -> Floats:
     """N [1/s] at a height in stable air, or above the lid of a convective layer.
 
@@ -85,5 +99,5 @@ def buoyancy_frequency(air: Air, z: ArrayLike) -> Floats:
     low = np.clip(z, 2, 100)
     fade = np.exp(-np.maximum(z - low, 0) / (0.44 * np.maximum(air.mixing_height, 100)))
     stable = np.maximum(scale / (VON_KARMAN * low) * (1 + 5 * low * stability) * fade, LEAST_LAPSE)
-    lapse = np.where(air.inverse_obukhov < 0, np.maximum(air.lapse_above, LEAST_LAPSE), stable)
+    lapse = np.where(air.inverse_obukhov < 0, np.maximum(air.lapse_above, LEAST_CAP), stable)
     return np.sqrt(GRAVITY / air.temperature * lapse)

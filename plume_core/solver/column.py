@@ -29,6 +29,7 @@ class Mixing:
     depth: Floats  # [m] of each level's volume
     capacity: Floats  # the wind integrated over that depth [m²/s]
     conductance: Floats  # [m/s] between each level and the next
+    entrainment: Floats | float = 0.0  # [m/s] at which the air above sinks through the lid
 
     @classmethod
     def of(cls, heights: Floats, lid: int, wind: Profile, diffusivity: Profile) -> "Mixing":
@@ -78,6 +79,7 @@ class Column:
         downward[1:] = upward[:-1] + settling
         # The layer entrains the air above it, but loses its own only by leakage.
         upward[mixing.lid] = 0
+        downward[mixing.lid + 1 :] += mixing.entrainment
         loss = decay * mixing.depth
         loss[0] += deposition + settling
         loss[mixing.lid] += leakage

@@ -49,7 +49,6 @@ class Physics:
     removals: Sequence[Removal]  # one for each size fraction
     secondary: Sequence[Removal] = ()
     mass_ratio: float = 1.0
-    averaging_time: float = lateral.HOUR
 
     def __getitem__(self, hours: Ints | slice) -> Self:
         return replace(
@@ -61,12 +60,13 @@ class Physics:
 
 
 def mixing_of(air: Air, mesh: Mesh) -> Mixing:
-    return Mixing.of(
+    mixing = Mixing.of(
         mesh.heights(air.mixing_height),
         mesh.levels_below_lid - 1,
         partial(profiles.wind_speed, air),
         partial(profiles.diffusivity, air),
     )
+    return replace(mixing, entrainment=profiles.entrainment_velocity(air))
 
 
 def footprints(
@@ -90,7 +90,7 @@ def footprints(
             shape.slowness * removal.mass_fraction
             for shape, removal in zip(shapes, physics.removals, strict=True)
         )
-        spread = _spread(release, np.asarray(slowness), mesh, physics.averaging_time)
+        spread = _spread(release, np.asarray(slowness), physics.air, mesh)
 
         secondary = []
         # What formed in the plume's first flight has the shape of a direct release.
@@ -140,16 +140,20 @@ def _deplete(
     return shape.concentration * airborne, airborne, rates * airborne
 
 
-def _spread(
-    release: Release, slowness: Floats, mesh: Mesh, averaging_time: float
-) -> tuple[Floats, Floats]:
+def _spread(release: Release, slowness: Floats, air: Air, mesh: Mesh) -> tuple[Floats, Floats]:
     """The core's angular width and the meandering share."""
-    distances = mesh.distances[1:, None].astype(np.float32)
-    half_steps = (np.diff(mesh.distances) / 2).astype(np.float32)[:, None]
-    time = np.maximum(np.cumsum(half_steps * (slowness[:-1] + slowness[1:]), axis=0), 1e-3)
-    sigma_v = release.sigma_v.astype(np.float32)
-    sigma_y = lateral.sigma_y(sigma_v, time, averaging_time)
-    width = np.sqrt(sigma_y**2 + release.own_spread[1:] ** 2) / distances
-    meander = lateral.meander_share(sigma_v, distances / time, time)
-    at_source = [0, *range(mesh.rings - 1)]
-    return np.clip(width, _NARROWEST, _WIDEST)[at_source], meander[at_source]
+    distances = np.maximum(mesh.distances, mesh.distances[1])[:, None].astype(np.float32)
+    sigma_v, source_height, lid, slowest = (
+        values.astype(np.float32)
+        for values in (
+            release.sigma_v,
+            release.rise.start,
+            air.mixing_height,
+            lateral.slowest_plume(air),
+        )
+    )
+    speed = np.maximum(1 / np.maximum(slowness, 1e-3), slowest)
+    time = distances / speed
+    sigma_y = lateral.sigma_y_by_height(sigma_v, time, source_height, lid)
+    width = np.sqrt(sigma_y**2 + release.own_spread**2 + release.sideways**2) / distances
+    return np.clip(width, _NARROWEST, _WIDEST), lateral.meander_share(sigma_v, speed, time)

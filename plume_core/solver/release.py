@@ -36,6 +36,7 @@ class Release:
     rise: Rise
     height: Floats  # table: of the plume's centre below the lid
     own_spread: Floats  # table: from the plume's own turbulence as it rises [m]
+    sideways: Floats  # table: the rise that the lid turns into lateral spread [m]
     initial_sigma_z: float
     wind: Floats
     sigma_v: Floats
@@ -57,7 +58,11 @@ class Release:
         )
         distances = mesh.distances[:, None]
         climb = path.climb(distances).astype(np.float32)
-        height = np.minimum(path.start + climb, path.ceiling).astype(np.float32)
+        start = path.start.astype(np.float32)
+        height = np.minimum(start + climb, path.ceiling.astype(np.float32))
+        # A buoyant plume held under the lid spreads sideways by about the rise that it is denied
+        # (Briggs 1985). One that passes through the lid is not held.
+        lofting = np.minimum(2 * (1 - path.share_aloft), 1).astype(np.float32)
         typical = np.minimum(path.start + path.final, path.ceiling)
         typical = np.maximum(typical, max(outlet.initial_sigma_z, 0.1))
         wind = np.maximum(profiles.wind_speed(air, typical), _LEAST_WIND)
@@ -68,6 +73,7 @@ class Release:
             path,
             height,
             climb * _SPREAD_PER_RISE,
+            (start + climb - height) * lofting,
             outlet.initial_sigma_z,
             wind,
             profiles.sigma_v(air, typical),
