@@ -1,0 +1,87 @@
+"""The words on a printed map, from the run's record."""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import PureWindowsPath
+from typing import Any
+
+from ..assets import tr
+from ..widgets.numbers import format_number
+
+Record = Mapping[str, Any]
+
+# QGIS evaluates "[% ... %]" and replaces $CURRENT_DATE in labels and legends.
+_ACTIVE = re.compile(r"(?<=\[)(?=%)|(?<=\$)(?=CURRENT_DATE)")
+
+
+def inert(text: str) -> str:
+    """The user's text, with an unseen break in whatever a layout would evaluate."""
+    return _ACTIVE.sub("\N{ZERO WIDTH SPACE}", text)
+
+
+def facts(record: Record, about: Record) -> str:
+    return "\n\n".join([*_values(record, about), *_weather(record), *_caveats(record)])
+
+
+def footer(record: Record, crs_name: str) -> str:
+    text = tr(
+        "Plume {version}, run on {day}. {crs}. The model assumes flat ground without buildings, "
+        "and has no regulatory approval."
+    )
+    return text.format(version=record["version"], day=record["written"][:10], crs=crs_name)
+
+
+def verdict_text(verdict: Record) -> str:
+    """One entry of the record's `limits`."""
+    limit = f"{verdict['name']}, {format_number(verdict['limit'], 6)} {verdict['unit']}"
+    if verdict["exceeded"] is None:
+        outcome = tr("not compared")
+    elif not verdict["exceeded"]:
+        outcome = tr("met")
+    elif verdict["area_ha"]:
+        outcome = tr("exceeded on {area} ha").format(area=format_number(verdict["area_ha"], 3))
+        if verdict["people"] is not None:
+            outcome += tr(", about {count} people").format(
+                count=format_number(verdict["people"], 2)
+            )
+    else:
+        outcome = tr("exceeded at a receptor")
+    return f"{limit}: {outcome}{tr(' (indicative)') if verdict['indicative'] else ''}."
+
+
+def _values(record: Record, about: Record) -> Iterator[str]:
+    if about["times_s"]:
+        yield tr("Time steps: {count}.").format(count=len(about["times_s"]))
+    if peak := about["peak"]:
+        fenced = "boundary" in record["scenario"].get("site", {})
+        text = (
+            tr("Peak outside the fence: {value} {unit}.") if fenced else tr("Peak: {value} {unit}.")
+        )
+        yield text.format(value=format_number(peak["value"], 3), unit=about["unit"])
+    pollutant = next(item for item in record["pollutants"] if item["name"] == about["pollutant"])
+    is_plume = about["quantity"] == "concentration" and about["name"] != "total_concentration"
+    if is_plume and pollutant["background"]:
+        text = tr("The map leaves out a background of {value} {unit}; limits include it.")
+        yield text.format(value=format_number(pollutant["background"], 3), unit=about["unit"])
+    for verdict in record["limits"]:
+        if (verdict["pollutant"], verdict["map"]) == (about["pollutant"], about["name"]):
+            yield verdict_text(verdict)
+
+
+def _weather(record: Record) -> Iterator[str]:
+    weather, hours = record["scenario"]["weather"], record["hours"]
+    if files := weather.get("file"):
+        name = PureWindowsPath(files[0]).name + (", …" if len(files) > 1 else "")
+        yield tr("Weather: {name}; {used} of {total} hours used.").format(name=name, **hours)
+    elif "rose" in weather or "winds" in weather:
+        yield tr("Weather: a wind climate of {used} cases.").format(**hours)
+    elif "wind_from_deg" in weather and "wind_speed_m_s" in weather:
+        yield tr("Steady wind from {bearing}° at {speed} m/s.").format(
+            bearing=format_number(weather["wind_from_deg"], 4),
+            speed=format_number(weather["wind_speed_m_s"], 3),
+        )
+
+
+def _caveats(record: Record) -> Iterator[str]:
+    if record["warnings"]:
+        yield tr("Warnings: {count}; see the report.").format(count=len(record["warnings"]))
