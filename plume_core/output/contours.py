@@ -66,7 +66,12 @@ def _line_style() -> str:
         SubElement(options, "Option", type="QString", name=name, value=value)
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
     text = SubElement(
-        settings, "text-style", fieldName="label", fontSize="7", textColor=_LINE_COLOUR
+        settings,
+        "text-style",
+        fieldName="label",
+        fontSize="7.5",
+        fontWeight="75",
+        textColor=_LINE_COLOUR,
     )
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.6", bufferColor="255,255,255,255")
     SubElement(settings, "text-format")

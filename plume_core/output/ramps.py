@@ -16,7 +16,8 @@ _COOL = ("#eef7c8", "#b7e2b1", "#6fc5b9", "#35a0c0", "#2470b0", "#24429a", "#101
 _LOWER = ("#d5ece8", "#8fcfc5", "#3a9c94", "#00524b")
 _HIGHER = ("#fde3c0", "#f6b266", "#d97420", "#8a3608")
 
-_CLASSES = 10  # steps of 1, 2 and 5: three decades
+_COARSE, _FINE = (1, 2, 5), (1, 1.5, 2, 3, 5, 7)
+_CLASSES = 10  # three decades of coarse steps
 _CLASSES_EACH_WAY = 6
 # The few cells that hold a source can be a hundred times the rest, and must not set the scale.
 _TOP_QUANTILE = 0.999
@@ -82,14 +83,15 @@ def _rising_breaks(lowest: float, top: float, whole: bool) -> list[float]:
         step = round_step((top - lowest) / 4)
         multiples = range(math.ceil(lowest / step) - 1, math.ceil(top / step))
         return [float(f"{multiple * step:.9g}") for multiple in multiples]
-    steps = _steps_below(top, _CLASSES)
+    # A map of highest hours may span little more than a decade, and then needs finer steps.
+    steps = _steps_below(top, _CLASSES, _FINE if lowest > top / 30 else _COARSE)
     return steps[max(sum(step < lowest for step in steps) - 1, 0) :]
 
 
-def _steps_below(top: float, count: int) -> list[float]:
+def _steps_below(top: float, count: int, digits: tuple[float, ...] = _COARSE) -> list[float]:
     decade = math.floor(math.log10(top))
     powers = range(decade - count // 3 - 2, decade + 1)
-    steps = [float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5)]
+    steps = [float(f"{digit}e{power}") for power in powers for digit in digits]
     return [step for step in steps if step < top][-count:]
 
 
@@ -112,7 +114,7 @@ def _classes(
 
 def _label(lower: float | None, upper: float | None) -> str:
     edges = " to ".join(readable(edge, 6) for edge in (lower, upper) if edge is not None)
-    return f"up to {edges}" if lower is None else f"above {edges}" if upper is None else edges
+    return f"below {edges}" if lower is None else f"above {edges}" if upper is None else edges
 
 
 def _count_label(lower: float | None, upper: float | None) -> str:

@@ -43,6 +43,11 @@ def test_a_map_on_a_background_gets_even_steps():
     ]
 
 
+def test_a_narrow_range_gets_finer_steps():
+    classes = colour_classes(np.geomspace(120, 900, 99), "concentration")
+    assert breaks_of(classes) == [100, 150, 200, 300, 500, 700]
+
+
 def test_a_single_exceedance_shows():
     counts = np.array([0, 0, 1.0])
     assert list(paint(counts, colour_classes(counts, "count"))[:, 3]) == [0, 0, 255]

@@ -79,6 +79,8 @@ def _peaks(result: Result, substance: Substance) -> Iterator[Block]:
         fenced = " outside the fence" if result.scenario.site.boundary is not None else ""
         headers = ("Quantity", "Peak", "Unit", "x", "y", "Where")
         note = "A value is the mean over its cell; x and y are the cell's centre."
+        if "belt_effect" in substance.maps:
+            note += " The peak of a change is the largest in either direction."
         yield Table(f"Peaks of {substance.name}{fenced}.", headers, rows, (0, 2, 5), [note])
 
 

@@ -38,7 +38,8 @@ def summary_section(result: Result, figures: Sequence[Block]) -> Section:
         f"{sources}{belts}, under {weather_in_words(result)}."
     )
     findings = [text for _, item in result.folders() if (text := _highest(result, item))]
-    findings += [text for item in result.substances if (text := _belt_effect(result, item))]
+    for item in result.substances:
+        findings += filter(None, [_belt_range(result, item), _belt_effect(result, item)])
     return Section(
         "Summary", [Paragraph(opening), Bullets([*findings, *_compliance(result)]), *figures]
     )
@@ -102,6 +103,17 @@ def _highest(result: Result, substance: Substance) -> str | None:
     return f"{substance.name}: {' '.join(sentences)}" if sentences else None
 
 
+def _belt_range(result: Result, substance: Substance) -> str | None:
+    effect = substance.maps.get("belt_effect_percent")
+    if not effect or effect.cells is None or not effect.cells[result.outside_fence].any():
+        return None
+    changes = effect.cells[result.outside_fence]
+    return (
+        f"On the map, the new green belts change the sources' {substance.name} by between "
+        f"{amount(changes.min(), '%', 2)} and {amount(changes.max(), '%', 2)}."
+    )
+
+
 def _belt_effect(result: Result, substance: Substance) -> str | None:
     effect, mean = substance.maps.get("belt_effect"), substance.maps.get("concentration")
     if not effect or effect.receptors is None or not effect.receptors.any():
@@ -114,7 +126,7 @@ def _belt_effect(result: Result, substance: Substance) -> str | None:
     share = f", or {amount(100 * abs(change) / before, '%', 2)}" if before > 0 else ""
     total = " of the total with background" if share and substance.background else ""
     return (
-        f"The new green belts change {substance.name} most at "
+        f"Among the receptors, the new belts change {substance.name} most at "
         f"{result.scenario.receptors[index].name}, where it {'falls' if change < 0 else 'rises'} "
         f"by {amount(abs(change), effect.unit.label, 2)}{share}{total}."
     )
