@@ -31,6 +31,8 @@ OPERATIONS = {
     "preview": "preview:preview",
     "describe_weather": "weather:describe",
     "probe": "probe:probe",
+    "section": "models:section",
+    "invert": "models:invert",
     "read_scenario": "scenarios:read",
     "write_scenario": "scenarios:write",
     "describe_table": "importing:describe",

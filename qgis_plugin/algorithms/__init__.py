@@ -5,12 +5,16 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..assets import icon
 from .base import Algorithm
+from .invert import InvertDeposition, InvertEmission, InvertSource
 from .run import Run
 from .run_scenario import RunScenario
 
 ALGORITHMS: list[type[Algorithm]] = [
     Run,
     RunScenario,
+    InvertEmission,
+    InvertSource,
+    InvertDeposition,
 ]
 
 

@@ -137,8 +137,8 @@ def test_cells_are_means_of_a_narrow_oblique_plume():
     result = result_of(
         "washout",
         parameters,
-        stack=[stack(1000, -2950, -2950)],
-        grid=GRID | {"height_m": 2},
+        stack=[stack(1000)],
+        grid={"bounds": [-50, -50, 5950, 5950], "cell_m": 100, "height_m": 2},
         weather=RAINY | {"wind_from_deg": 240},
     )
     along, across = np.array([[np.sqrt(3), 1], [-1, np.sqrt(3)]]) / 2
@@ -311,14 +311,14 @@ def test_hourly_weather_is_the_mean_of_its_hours(tmp_path):
 @pytest.mark.parametrize("name", ["two-layer", "optical"])
 def test_web_mercator_gives_the_same_deposited_mass(name):
     x, y = Transformer.from_crs(CRS, "EPSG:3857", always_xy=True).transform(0, 0)
-    tables = {"weather": RAINY, "pollutant": DUSTY}
-    stretched = {"bounds": [x - 5980, y - 5980, x + 5980, y + 5980], "cell_m": 100}  # at 60° N
-    true = result_of(name, stack=[stack(1)], grid=GRID, **tables)
+    tables = {"weather": RAINY | {"wind_from_deg": 300}, "pollutant": DUSTY}
+    grid = {"bounds": [0, -3000, 3000, 0], "cell_m": 100}
+    stretched = {"bounds": [x, y - 5980, x + 5980, y], "cell_m": 100}  # twice as large at 60° N
+    true = result_of(name, stack=[stack(1)], grid=grid, **tables)
     mercator = result_of(name, crs="EPSG:3857", stack=[stack(1, x, y)], grid=stretched, **tables)
     assert mercator.budget["wet"] == near(true.budget["wet"], rel=0.01)
-    assert mercator.rasters["concentration"][22, 45] == near(
-        true.rasters["concentration"][22, 45], rel=0.02
-    )
+    cells = [result.rasters["concentration"][[11, 13], 20] for result in (mercator, true)]
+    assert cells[0] == near(cells[1], rel=0.02)
 
 
 @pytest.mark.parametrize(

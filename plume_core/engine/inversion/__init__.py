@@ -20,6 +20,8 @@ from ...published.retrieval import Estimate, Retrieval, Thickness
 from ...schema.check import check_table
 from ...schema.problems import Problems
 from ...schema.retrievals import RETRIEVALS
+from ...tables import Table
+from ..control import Control
 from .measured import Measured, read_thickness
 
 RECORD = "retrieval.json"
@@ -50,14 +52,28 @@ class _Findings:
     downwind: dict[str, Floats] = field(default_factory=dict)
 
 
-def invert(task: str, given: Mapping[str, Any], folder: Path, overwrite: bool = False) -> Options:
-    """Run one of `RETRIEVALS`, write its folder, and return its record."""
+def invert(
+    task: str,
+    given: Mapping[str, Any],
+    folder: Path,
+    overwrite: bool = False,
+    points: Table | None = None,
+    control: Control | None = None,
+) -> Options:
+    """Run one of `RETRIEVALS`, write its folder, and return its record.
+
+    `points` stand in for the thickness file.
+    """
+    control = control or Control()
     problems = Problems()
     options = check_table(RETRIEVALS[task], given, f"invert {task}", problems)
     problems.raise_any()
     check_folder(folder, RECORD, overwrite=overwrite)
-    measured = read_thickness(*(options.get(key) for key in ("thickness", "crs", "column", "band")))  # type: ignore[arg-type]
+    data = options["thickness"] if points is None else points
+    measured = read_thickness(data, options.get("crs"), options.get("column"), options.get("band"))
+    control.report(0.1, "Fitting the plume")
     found = _TASKS[task](measured, options)
+    control.report(0.9, "Writing the results")
 
     shown = {name: entry for name, entry in _SHOWN.items() if name in found.estimates}
     estimates = {name: found.estimates[name].scaled(entry[3]) for name, entry in shown.items()}

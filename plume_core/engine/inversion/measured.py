@@ -83,29 +83,32 @@ class Measured:
 
 
 def read_thickness(
-    file: str, crs: str | None = None, column: str | None = None, band: int | None = None
+    source: str | Table, crs: str | None = None, column: str | None = None, band: int | None = None
 ) -> Measured:
-    path = require_file(file)
     pixels = None
-    if path.suffix.lower() in _POINT_FILES:
-        xy, tau, crs = _read_points(path, crs, column)
+    if isinstance(source, str) and Path(source).suffix.lower() in _POINT_FILES:
+        source = read_layer(source, expect=("x", "y", "longitude", "latitude", *_COLUMNS))
+    if isinstance(source, Table):
+        name = source.label
+        xy, tau, crs = _read_points(source, crs, column)
     else:
-        pixels, tau, crs = _read_raster(path, band)
+        name = Path(source).name
+        pixels, tau, crs = _read_raster(require_file(source), band)
         xy = np.stack(_place(pixels, *np.indices(tau.shape) + 0.5), axis=-1)
     if len(odd := tau[(tau < _PLAUSIBLE[0]) | (tau > _PLAUSIBLE[1])]):
         raise InputError(
-            f"{path.name} holds {odd[0]:g}, which is no optical thickness. If it marks a gap, make "
+            f"{name} holds {odd[0]:g}, which is no optical thickness. If it marks a gap, make "
             "it the no-data value or leave the cell empty. If the values are scaled, unscale them."
         )
     lon_lat = transform(xy.reshape(-1, 2), crs, DEGREES)
     if not on_earth(lon_lat).all():
-        raise InputError(f"{path.name} has positions outside {parse_crs(crs).name}. Check its CRS.")
+        raise InputError(f"{name} has positions outside {parse_crs(crs).name}. Check its CRS.")
     centre = middle(lon_lat)
     east, north = offsets(centre, lon_lat).T.reshape(2, *tau.shape)
     try:
-        return Measured(path.name, Thickness(east, north, tau), crs, centre, pixels)
+        return Measured(name, Thickness(east, north, tau), crs, centre, pixels)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
 def _place(pixels: rasterio.Affine, row: Floats, column: Floats) -> tuple[Floats, Floats]:
@@ -137,8 +140,7 @@ def _read_raster(path: Path, band: int | None) -> tuple[rasterio.Affine, Floats,
         raise InputError(f"{path.name} cannot be read as a raster: {error}") from None
 
 
-def _read_points(path: Path, crs: str | None, column: str | None) -> tuple[Floats, Floats, str]:
-    table = read_layer(path, expect=("x", "y", "longitude", "latitude", *_COLUMNS))
+def _read_points(table: Table, crs: str | None, column: str | None) -> tuple[Floats, Floats, str]:
     header = table.require(column) if column else table.find(*_COLUMNS)
     if header is None or not len(table):
         raise InputError(

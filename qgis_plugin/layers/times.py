@@ -1,0 +1,66 @@
+"""Rasters with one band for each time, played by QGIS's temporal controller."""
+
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from qgis.core import Qgis, QgsDateTimeRange, QgsInterval, QgsRasterLayer
+from qgis.PyQt.QtCore import QDateTime, QObject, Qt
+from qgis.PyQt.QtWidgets import QDockWidget
+
+from .results import ABOUT
+
+if TYPE_CHECKING:
+    from ..session import Session
+
+# A model's time has no date. From this midnight, the controller's clock reads the time elapsed.
+_START = "2000-01-01T00:00:00Z"
+
+
+class Clock(QObject):
+    """Sets the controller to the times of each run that has any, at the last of them."""
+
+    def __init__(self, session: "Session") -> None:
+        super().__init__(session)
+        self._session = session
+        self._is_ours = False
+        session.ran.connect(self._follow_run)
+
+    def _follow_run(self) -> None:
+        ranges: list[QgsDateTimeRange] = []
+        for layer in self._session.results.layers():
+            if times := json.loads(layer.customProperty(ABOUT) or "{}").get("times_s"):
+                ranges = _ranges(times)
+                _give_times(layer, ranges)
+        controller = self._session.canvas.temporalController()
+        if ranges:
+            controller.setAvailableTemporalRanges(ranges)
+            controller.setTemporalExtents(QgsDateTimeRange(ranges[0].begin(), ranges[-1].end()))
+            controller.setFrameDuration(QgsInterval(1, Qgis.TemporalUnit.IrregularStep))
+            controller.setNavigationMode(Qgis.TemporalNavigationMode.Animated)
+            controller.setCurrentFrameNumber(len(ranges) - 1)
+            if panel := self._session.iface.mainWindow().findChild(
+                QDockWidget, "Temporal Controller"
+            ):
+                panel.show()
+        elif self._is_ours:
+            controller.setNavigationMode(Qgis.TemporalNavigationMode.Disabled)
+        self._is_ours = bool(ranges)
+
+
+def _ranges(times: Sequence[float]) -> list[QgsDateTimeRange]:
+    """Each lasts until the next, and the last as long as the one before."""
+    step = times[-1] - times[-2] if len(times) > 1 else 1
+    start = QDateTime.fromString(_START, Qt.DateFormat.ISODate)
+    moments = [start.addMSecs(round(1000 * time)) for time in (*times, times[-1] + step)]
+    return [
+        QgsDateTimeRange(begin, end, True, False)
+        for begin, end in zip(moments, moments[1:], strict=False)
+    ]
+
+
+def _give_times(layer: QgsRasterLayer, ranges: list[QgsDateTimeRange]) -> None:
+    properties = layer.temporalProperties()
+    properties.setMode(Qgis.RasterTemporalMode.FixedRangePerBand)
+    properties.setFixedRangePerBand(dict(enumerate(ranges, 1)))
+    properties.setIsActive(True)

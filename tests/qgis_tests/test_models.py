@@ -1,0 +1,297 @@
+"""The published models from the dock and from Processing, sections, and the retrievals."""
+
+import csv
+import json
+import math
+
+import numpy as np
+import processing
+import pytest
+from plume.qgis_plugin.pages.model import ModelPage
+from plume.qgis_plugin.pages.section import SectionPage
+from qgis.core import Qgis, QgsMapRendererSequentialJob, QgsProcessingException
+from qgis.PyQt.QtGui import QImage
+
+from tests.qgis_tests.helpers import CRS, X, Y, cells, scenario, scratch_layer, value_at
+
+UTM = 0.9996  # map metres per true metre on the zone's meridian
+CITY = f"POLYGON (({X} {Y - 3000}, {X + 6000} {Y - 3000}, {X + 6000} {Y + 3000}, {X} {Y + 3000}, {X} {Y - 3000}))"
+URBAN = {"nri": 0, "ug": 5, "z0": 0.5, "f": 1e-4, "H": 624, "k": 1e-4, "Vg": 1.5}
+
+
+def start(desktop, distance, cell, emission, height=1.5, **keys):
+    """A stack in a west wind, on a grid with a cell's centre on the axis at `distance`."""
+    east = X + distance * UTM + cell / 2
+    grid = {
+        "bounds": [east - 20 * cell, Y - 2.5 * cell, east, Y + 2.5 * cell],
+        "cell_m": cell,
+        "height_m": height,
+    }
+    stack = {"x": X, "y": Y, "height_m": 20, "emission_g_s": emission}
+    desktop.session.restore(scenario(**{"grid": grid, "stack": [stack], **keys}))
+
+
+def choose(desktop, name, **parameters):
+    page = desktop.page(ModelPage)
+    choice = page.choice.editors["name"]
+    choice.setCurrentIndex(choice.findData(name))
+    page.folds[name].set_folded(False)
+    for key, value in parameters.items():
+        desktop.type(page.parameters[name].editors[key], str(value))
+    return page
+
+
+def start_city(desktop):
+    area = {"geometry": CITY, "emission_g_m2_s": 1e-6, "height_m": 0}
+    start(desktop, 3000, 100, 0, height=2, stack=[], area=[area])
+
+
+# Expected values are rows of tests/reference, in the maps' units.
+@pytest.mark.parametrize(
+    ("name", "distance", "cell", "emission", "parameters", "file", "expected"),
+    [
+        (
+            "washout",
+            20_000,
+            100,
+            0.75,
+            {"u": 10, "D": 15, "beta": 1e-4, "H": 500, "h": 150, "a": 0.05},
+            "concentration.tif",
+            166.308718768 / (1000 * math.sqrt(2 * math.pi)),
+        ),
+        (
+            "two-layer",
+            1000,
+            10,
+            100,
+            {
+                "H": 600,
+                "hg": 20,
+                "u1": 2,
+                "u2": 5,
+                "K1": 1,
+                "K2": 10,
+                "alpha1": 1e-5,
+                "alpha2": 1e-5,
+                "vd": 0.01,
+                "beta": 4,
+                "hs": 60,
+            },
+            "concentration.tif",
+            152907.97931 / math.sqrt(4 * math.pi * 4 * 1000),
+        ),
+        (
+            "long-range",
+            72_000,
+            100,
+            1000,
+            {"u": 10, "H": 1000, "w_H": 0.05},
+            "concentration.tif",
+            38.8959037 * 1.01410528,
+        ),
+        (
+            "optical",
+            1000,
+            10,
+            100,
+            {"alpha_ext": 3000, "U": 5, "mu": 20},
+            "optical_thickness.tif",
+            0.267352193,
+        ),
+    ],
+)
+def test_a_stack_model_runs_from_the_dock(
+    desktop, name, distance, cell, emission, parameters, file, expected
+):
+    start(desktop, distance, cell, emission)
+    choose(desktop, name, **parameters)
+    assert desktop.run()["scenario"]["model"]["name"] == name
+    layer = desktop.session.results.layer(file)
+    assert value_at(layer, X + distance * UTM, Y) == pytest.approx(expected, rel=0.005)
+
+
+def test_the_urban_model_runs_and_its_times_play_in_the_temporal_controller(desktop):
+    start_city(desktop)
+    page = choose(desktop, "urban-area", **URBAN)
+    desktop.run()
+    results = desktop.session.results
+    assert value_at(results.layer("concentration.tif"), X + 3000, Y) == pytest.approx(
+        36.926, rel=0.01
+    )
+    assert value_at(results.layer("secondary/concentration.tif"), X + 3000, Y) == pytest.approx(
+        2.2165, rel=0.01
+    )
+
+    desktop.type(page.form.editors["times_s"], "0; 20; 600")
+    desktop.run()
+    layer, controller = results.layer("concentration.tif"), desktop.canvas.temporalController()
+    assert controller.totalFrameCount() == 3 and controller.currentFrameNumber() == 2
+    assert cells(layer.source())[2, 2, -1] == pytest.approx(27.70, rel=0.01)
+    colours = []
+    for frame in range(3):
+        controller.setCurrentFrameNumber(frame)
+        settings = desktop.canvas.mapSettings()
+        settings.setLayers([layer])
+        settings.setExtent(layer.extent())
+        job = QgsMapRendererSequentialJob(settings)
+        job.start()
+        job.waitForFinished()
+        colours.append(job.renderedImage().pixelColor(job.renderedImage().rect().center()))
+    assert colours[0].name() == "#ffffff" and len({colour.name() for colour in colours}) == 3
+
+    desktop.type(page.form.editors["times_s"], "")
+    desktop.run()
+    assert controller.navigationMode() == Qgis.TemporalNavigationMode.Disabled
+
+
+def test_a_drawn_trajectory_bends_the_plume_and_is_saved_with_every_models_values(desktop):
+    desktop.session.restore(scenario())
+    choose(desktop, "washout", D=12)
+    page = choose(desktop, "long-range", a=0.05, w_H=0.05)
+    desktop.draw(page.tool, (X, Y), (X - 1500, Y))
+    desktop.draw(page.tool, (X - 500, Y), (X + 1000, Y), (X + 1000, Y + 2200))
+    desktop.reopen()
+    desktop.run()
+    export = desktop.session.results.layer("export_aloft.tif")
+    assert value_at(export, X + 1010, Y + 1500) > 1000 * value_at(export, X + 1900, Y + 10)
+    assert desktop.session.drawn.layer("trajectory").featureCount() == 1
+    assert page.parameters["washout"].values() == {"D": 12}
+
+    desktop.press(desktop.page(ModelPage).follow_wind)
+    assert desktop.session.document()["model"] == {
+        "name": "long-range",
+        "parameters": {"a": 0.05, "w_H": 0.05},
+    }
+
+
+def test_an_imported_model_is_given_back_and_a_wrong_one_is_explained(desktop):
+    model = {"plume_rise": "holland", "leakage": "long-range", "parameters": {"w_H": 0.02}}
+    desktop.session.restore(scenario(model=model))
+    assert desktop.session.document()["model"] == model and not desktop.session.kept
+    choose(desktop, "urban-area")
+    desktop.press(desktop.dock.footer.run)
+    desktop.wait()
+    assert "Kiln" in desktop.errors()[0]
+
+
+@pytest.mark.parametrize("model", ["boundary-layer", "two-layer"])
+def test_a_section_agrees_with_the_map_and_exports(desktop, tmp_path, model):
+    desktop.session.restore(scenario(model={"name": model}, pollutant={"name": "SO2"}))
+    desktop.run()
+    page = desktop.page(SectionPage)
+    desktop.draw(page.tool, (X + 1550, Y - 1000), (X + 1550, Y + 1000))
+    desktop.wait()
+    assert page.dialog.isVisible(), desktop.messages()
+    page.dialog.save_csv(tmp_path / "section.csv")
+    page.dialog.save_png(tmp_path / "section.png")
+    with open(tmp_path / "section.csv", newline="") as file:
+        header, *rows = csv.reader(file)
+    table = dict(zip(header, np.array(rows, float).T, strict=True))
+
+    # Across the plume, the line and the map's column hold the same crosswind integral.
+    for column, name in (
+        ("concentration_ug_m3", "concentration"),
+        ("dry_deposition_ug_m2_s", "dry_deposition"),
+    ):
+        mapped = cells(desktop.session.results.layer(f"{name}.tif"))[10:30, 35].sum() * 100
+        assert table[column].sum() * table["distance_m"][1] == pytest.approx(mapped, rel=0.03)
+    peak = table["concentration_ug_m3"].argmax()
+    assert table["concentration_at_0_m_ug_m3"][peak] == pytest.approx(
+        table["concentration_ug_m3"][peak], rel=0.2
+    )
+    assert table[header[-1]][peak] < 0.05 * table["concentration_ug_m3"][peak]
+    picture = QImage(str(tmp_path / "section.png"))
+    assert (
+        picture.pixelColor(picture.width() * 9 // 20, picture.height() * 2 // 5).saturation() > 100
+    )
+    with pytest.raises(ValueError, match="Could not write"):
+        page.dialog.save_csv(tmp_path / "no such folder" / "section.csv")
+    page.dialog.close()
+
+
+@pytest.fixture
+def thickness(desktop, tmp_path):
+    """Plume's own map of a 100 g/s and a 40 g/s plume, made through Processing."""
+
+    def make(*emissions):
+        rows = [
+            (f"POINT ({X} {Y + 900 * index})", 20, rate) for index, rate in enumerate(emissions)
+        ]
+        stacks = scratch_layer(
+            f"Point?crs={CRS}&field=height_m:double&field=emission_g_s:double", rows
+        )
+        keys = {
+            "STACKS": stacks,
+            "MODEL": "optical",
+            "CELL_M": 100,
+            "MODEL_PARAMETERS": "alpha_ext=3000; U=5, mu=40 sigma=0,0002",
+            "EXTENT": f"{X - 2000},{X + 7000},{Y - 3000},{Y + 3000} [{CRS}]",
+            "CONCENTRATION": "TEMPORARY_OUTPUT",
+            "OPTICAL_THICKNESS": str(tmp_path / "tau.tif"),
+        }
+        return processing.run("plume:run", keys)["OPTICAL_THICKNESS"]
+
+    return make
+
+
+def test_processing_retrieves_emission_and_deposition(desktop, thickness, tmp_path):
+    keys = {
+        "THICKNESS": thickness(100),
+        "SOURCE": f"{X},{Y} [{CRS}]",
+        "EXTINCTION_M2_KG": 3000,
+        "WIND_SPEED_M_S": 5,
+        "OUTPUT_FOLDER": str(tmp_path / "out"),
+    }
+    found = processing.run("plume:invertemission", keys | {"DISTANCE_M": 5000})
+    assert found["EMISSION_G_S"] == pytest.approx(100, rel=0.01)
+    assert found["EMISSION_G_S_LOW"] < found["EMISSION_G_S"] < found["EMISSION_G_S_HIGH"]
+    assert found["DEPOSITED_G_S"] == pytest.approx(100 * (1 - math.exp(-0.2)), rel=0.03)
+
+    field = processing.runAndLoadResults("plume:invertdeposition", keys)
+    expected = 1e9 * 2e-4 / 3000 * cells(keys["THICKNESS"])[:, 60].sum()
+    assert np.nansum(cells(field["DEPOSITION"])[:, 60]) == pytest.approx(expected, rel=0.02)
+    assert desktop.project.mapLayersByName("Retrieved deposition (µg/m²/s)")
+    with pytest.raises(QgsProcessingException, match="Give the wind speed"):
+        processing.run("plume:invertemission", keys | {"WIND_SPEED_M_S": None})
+
+
+def test_processing_finds_an_unknown_source_from_a_scratch_layer_of_points(thickness, tmp_path):
+    tau = cells(thickness(100, 40))
+    rows = [
+        (f"POINT ({X - 1950 + 100 * column} {Y + 2950 - 100 * row})", float(tau[row, column]))
+        for row in range(17, 35, 2)
+        for column in (40, 60, 80)
+    ]
+    keys = {
+        "POINTS": scratch_layer(f"Point?crs={CRS}&field=seen:double", rows),
+        "COLUMN": "seen",
+        "KNOWN": f"{X},{Y} [{CRS}]",
+        "UNKNOWN": f"{X},{Y + 900} [{CRS}]",
+        "KNOWN_EMISSION_G_S": 100,
+        "OUTPUT_FOLDER": str(tmp_path / "out"),
+    }
+    assert processing.run("plume:invertsource", keys)["EMISSION_G_S"] == pytest.approx(40, rel=0.02)
+    assert json.loads((tmp_path / "out" / "retrieval.json").read_text())["task"] == "source"
+
+
+def test_processing_takes_a_trajectory_and_refuses_a_map_that_the_model_lacks(desktop, tmp_path):
+    stacks = scratch_layer(
+        f"Point?crs={CRS}&field=height_m:double&field=emission_g_s:double",
+        [(f"POINT ({X} {Y})", 20, 5)],
+    )
+    path = scratch_layer("LineString?crs=EPSG:4326", [("LINESTRING (15 49.5, 15 50)",)])
+    keys = {
+        "STACKS": stacks,
+        "MODEL": "long-range",
+        "TRAJECTORY": path,
+        "CELL_M": 1000,
+        "EXTENT": f"{X - 10_000},{X + 10_000},{Y - 10_000},{Y + 10_000} [{CRS}]",
+        "CONCENTRATION": "TEMPORARY_OUTPUT",
+        "EXPORT_ALOFT": str(tmp_path / "export.tif"),
+    }
+    export = cells(processing.run("plume:run", keys)["EXPORT_ALOFT"])
+    assert export[:10, 9:11].sum() == pytest.approx(export.sum(), rel=1e-3) and export.any()
+    with pytest.raises(QgsProcessingException, match="makes no EXPORT_ALOFT"):
+        processing.run("plume:run", keys | {"MODEL": "washout"})
+    with pytest.raises(QgsProcessingException, match="cannot be read"):
+        processing.run("plume:run", keys | {"MODEL_PARAMETERS": "u ten"})
