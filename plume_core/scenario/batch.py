@@ -18,7 +18,7 @@ SOURCE_KINDS = ("stack", "area", "road")
 POSITION_KEYS = ("x", "y", "geometry")
 
 
-@dataclass
+@dataclass(eq=False)
 class Batch:
     kind: str
     label: str  # names all of them in a message

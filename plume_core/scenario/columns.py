@@ -51,7 +51,7 @@ def match_columns(
         if match.column
     }
     taken = {match.column for match in matches.values()}
-    emission_is_stated = any(slot.partition(".")[0] in RATE_KEYS for slot in matches)
+    emission_is_stated = any(slot.partition(".")[0] in RATE_KEYS for slot in stated)
     for header in table.headers:
         slot = own_slot(kind, header)
         if slot is None or slot in stated or header in taken:

@@ -6,13 +6,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import shapely
 
 from .. import schema
 from ..arrays import Floats
 from ..errors import InputError
 from ..schema.check import as_list, check_table, check_value
-from ..schema.matching import Match, slot_field, slots
+from ..schema.matching import Match, names_degrees, slot_field, slots
 from ..schema.numbers import parse_numbers
 from ..schema.problems import Problems
 from ..schema.units import convert
@@ -22,7 +21,7 @@ from ..tables.numbers import EMPTY
 from ..tables.table import as_text
 from .batch import POSITION_KEYS, Batch, points
 from .columns import match_columns, note_unmatched, stated_columns
-from .crs import DEGREES, parse_crs, transform
+from .crs import DEGREES, parse_crs
 from .emissions import RATE_KEYS
 from .geometry import parse_geometries
 
@@ -35,8 +34,12 @@ def layer_batch(
     pollutants: Sequence[str],
     problems: Problems,
     notes: Problems,
+    picked: Sequence[int] | None = None,
 ) -> Batch:
-    """`layer` holds checked keys, and `crs` is the scenario's. Bad rows go to `problems`."""
+    """`layer` holds checked keys, and `crs` is the scenario's. Bad rows go to `problems`.
+
+    `picked` holds the indices of the rows to read, if not all.
+    """
     kind = schema.FEATURES[layer["kind"]]
     label = f"Layer {quote(layer.get('name') or layer.get('file') or layer['kind'])}"
     stated = stated_columns(kind, layer.get("columns", {}), label)
@@ -45,6 +48,8 @@ def layer_batch(
         if "file" in layer:
             notes.add(table.label, "it has no rows.")
         return Batch(kind.name, table.label, crs, [], [], points([]), from_layer=True)
+    if picked is not None:
+        table = table.take(np.isin(np.arange(len(table)), picked))
     table = _filtered(table, layer.get("where", {}))
     values = check_table(_optional(kind.name), layer.get("values", {}), f"{label} values", problems)
     matches = match_columns(kind, table, stated, pollutants)
@@ -64,6 +69,10 @@ def layer_batch(
 
 def expected_headers(kind: schema.Table) -> list[str]:
     return [*slots(kind), *(alias for field in kind for alias in field.aliases)]
+
+
+def wkt_column(table: Table) -> str | None:
+    return table.find("geometry", *schema.FEATURES["area"]["geometry"].aliases)
 
 
 @cache
@@ -104,8 +113,8 @@ def _filtered(table: Table, where: Mapping[str, Any]) -> Table:
 
 def _without_total(table: Table, matches: Mapping[str, Match], notes: Problems) -> Table:
     """A spreadsheet's last row often adds up the others, which would double the emission."""
-    name = table.text(matches["name"].column)[-1] if "name" in matches else ""
-    if len(table) == 1 or table.geometry is not None or squash(name) not in _TOTALS:
+    name = table.text(matches["name"].column)[-1] if "name" in matches and len(table) > 1 else ""
+    if table.geometry is not None or squash(name) not in _TOTALS:
         return table
     notes.add(table.place(-1), f"{quote(name)} is taken for the sum of the rows, and left out.")
     return table.take(slice(None, -1))
@@ -146,7 +155,7 @@ def _crs(layer: Mapping[str, Any], table: Table, matches: Mapping[str, Match], c
             'as in crs = "EPSG:32643".'
         )
     if found is None:
-        in_degrees = "x" in matches and squash(matches["x"].column).startswith(("lon", "lng"))
+        in_degrees = "x" in matches and names_degrees(matches["x"].column)
         return DEGREES if in_degrees and parse_crs(crs).is_projected else crs
     try:
         return crs if parse_crs(found) == parse_crs(crs) else found
@@ -164,7 +173,7 @@ def _geometries(
     shape = str(kind.geometry)
     if table.geometry is not None:
         return parse_geometries(table.geometry, shape, places, problems)
-    wkt = table.find("geometry", *schema.FEATURES["area"]["geometry"].aliases)
+    wkt = wkt_column(table)
     if wkt := matches["geometry"].column if "geometry" in matches else wkt:
         return parse_geometries(table.cells(wkt), shape, places, problems)
     if "x" not in matches or "y" not in matches:
@@ -219,9 +228,22 @@ def _records(
     for field in kind:
         if field.required and field.name not in (*POSITION_KEYS, *matches, *values):
             problems.add(table.label, f"{field.name} is missing. Give a column or a value.")
-    # A row's own emission replaces the layer's, even one under another key.
-    others = {key: value for key, value in values.items() if key not in RATE_KEYS}
-    return [{**(values if RATE_KEYS.keys().isdisjoint(own) else others), **own} for own in records]
+    return [_with_values(own, values) for own in records] if values else records
+
+
+def _with_values(own: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A row's own emission of a pollutant replaces the layer's, even one under another key."""
+    keys = {key: value for key, value in values.items() if key not in RATE_KEYS} | own
+    rates = [own[key] for key in RATE_KEYS if key in own]
+    for key in RATE_KEYS.keys() & values.keys():
+        if not rates:
+            keys[key] = values[key]
+        elif all(isinstance(rate, dict) for rate in (*rates, values[key])):
+            given = {squash(name) for rate in rates for name in rate}
+            rest = {name: rate for name, rate in values[key].items() if squash(name) not in given}
+            if rest:
+                keys[key] = rest | own.get(key, {})
+    return keys
 
 
 def _cells(field: schema.Field, table: Table, match: Match, problems: Problems) -> list[Any]:
@@ -242,29 +264,3 @@ def _checked(field: schema.Field, cell: Any, match: Match) -> Any:
         except ValueError as error:
             raise ValueError(f"cannot be read: {error}.") from None
     return check_value(field, cell)
-
-
-def inline_layers(document: Mapping[str, Any]) -> dict[str, Any]:
-    """`document` with the rows of each [[layer]] as [[stack]] and the like, in its own `crs`."""
-    problems = Problems()
-    keys = {key: document.get(key) for key in ("crs", "layer", "pollutant")}
-    keys = check_table(schema.SCENARIO, keys | {"weather": {}}, "", problems)
-    problems.raise_any()
-    inlined = {key: value for key, value in document.items() if key != "layer"}
-    names = [table["name"] for table in keys.get("pollutant", ()) if "name" in table]
-    for layer in keys.get("layer", ()):
-        batch = layer_batch(layer, keys["crs"], names, problems, Problems())
-        problems.raise_any()
-        typed = as_list(inlined.get(batch.kind) or [])
-        inlined[batch.kind] = typed + typed_entries(batch, keys["crs"])
-    return inlined
-
-
-def typed_entries(batch: Batch, crs: str) -> list[dict[str, Any]]:
-    """The batch's features as tables of a scenario in `crs`."""
-    shapes = shapely.transform(batch.geometries, lambda xy: transform(xy, batch.crs, crs))
-    if batch.table.geometry == "point":
-        positions = [{"x": x, "y": y} for x, y in shapely.get_coordinates(shapes).tolist()]
-    else:
-        positions = [{"geometry": wkt} for wkt in shapely.to_wkt(shapes, rounding_precision=-1)]
-    return [keys | position for keys, position in zip(batch.records, positions, strict=True)]

@@ -20,20 +20,26 @@ _OUTSIDE_DEG = 3.0  # UTM zones are often used half a zone beyond their edge
 _SWAPPED = "Its x and y look swapped: x is the easting or longitude."
 
 
+class ExtentError(InputError):
+    """The sources are each sound, but too far apart for one run."""
+
+
 def choose_frame(batches: Sequence[Batch], crs: str, notes: Problems) -> Frame:
     """The frame about the centre of the sources, in `crs` or else in their UTM zone."""
     problems = Problems()
     positions = [_positions(batch, problems, notes) for batch in batches]
     problems.raise_any()
     located = list(zip(batches, positions, strict=True))
-    sources = np.concatenate([at for batch, at in located if batch.kind in SOURCE_KINDS])
+    # A layer of receptors or belts can be checked by itself.
+    central = [batch for batch in batches if batch.kind in SOURCE_KINDS] or list(batches)
+    sources = np.concatenate([at for batch, at in located if batch in central])
     centre = middle(sources)
     _check_spread(located, sources, centre, notes)
     if parse_crs(crs).is_geographic:
         crs = crs_module.utm_zone(*centre)
-    elif not any(batch.crs == crs for batch in batches if batch.kind in SOURCE_KINDS):
+    elif not any(batch.crs == crs for batch in central):
         _check_result_crs(crs, centre, notes)
-    corners = _corners([batch for batch in batches if batch.kind in SOURCE_KINDS], crs)
+    corners = _corners(central, crs)
     with np.errstate(invalid="ignore"):
         frame = crs_module.frame_at(crs, (corners.min(axis=0) + corners.max(axis=0)) / 2)
     crs_module.check_distortion(frame, _corners(batches, crs), "the sources and receptors")
@@ -118,10 +124,11 @@ def _check_spread(
     span = float(np.ptp(ground, axis=0).max())
     reach = np.hypot(*ground.T)
     if span > limits.MAX_SPAN_M and np.sum(reach > _FAR_M) > max(5, len(reach) / 2):
-        raise InputError(
+        raise ExtentError(
             f"The {len(reach):,} sources span {span / 1000:,.0f} km. One flat map and one set of "
             f"weather cannot serve that extent (the limit is {limits.MAX_SPAN_M / 1000:,.0f} km). "
-            "Select one site or region at a time, in QGIS or with `where` in [[layer]]."
+            "Select one site or region at a time: import only its rows, or filter the layer "
+            "(`where` in [[layer]])."
         )
     problems = Problems()
     far = max(_FAR_M, 10 * float(np.quantile(reach, 0.5, method="lower")))

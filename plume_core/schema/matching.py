@@ -77,6 +77,18 @@ def suggest_columns(kind: str, headers: Iterable[str]) -> dict[str, Match]:
     return chosen
 
 
+def header_unit(header: str, base: str) -> str | None:
+    """The unit with which a header ends, among those that convert to `base`."""
+    parts = words(header[:200])
+    tails = (" ".join(parts[cut:]) for cut in range(1, len(parts)))
+    return next(filter(None, (find_unit(tail, base) for tail in tails)), None)
+
+
+def names_degrees(header: str) -> bool:
+    """Whether the column of x is a longitude."""
+    return squash(header).startswith(("lon", "lng"))
+
+
 def _guesses(table: Table, header: str) -> Iterator[tuple[float, str, str | None]]:
     """Scores, slots and units."""
     if (slot := own_slot(table, header)) and (field := slot_field(table, slot)):

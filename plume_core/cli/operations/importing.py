@@ -1,0 +1,79 @@
+"""What the import dialogs ask: a file's rows, whether a matching holds, an AERMOD project."""
+
+from typing import Any
+
+from ...errors import InputError
+from ...scenario.aermod import convert_aermod
+from ...scenario.crs import DEGREES, parse_crs
+from ...scenario.emissions import Emissions
+from ...scenario.features import build_features
+from ...scenario.inline import features_in
+from ...scenario.layers import expected_headers, layer_batch, wkt_column
+from ...scenario.placement import ExtentError, choose_frame
+from ...scenario.pollutants import build_pollutants
+from ...schema import FEATURES, TABLES
+from ...schema.check import check_table
+from ...schema.problems import Problems
+from ...tables import layer_names, read_layer
+from ...tables.table import as_text
+from ..serve import Job
+
+_MOST_SHOWN = 50_000
+
+
+def describe(job: Job, path: str, layer: str | None, encoding: str | None) -> dict[str, Any]:
+    """The cells as text. Without a `layer`, those of the file's first one."""
+    layers = layer_names(path)
+    layer = layer if layer in layers else next(iter(layers), None)
+    expect = [name for kind in FEATURES.values() for name in expected_headers(kind)]
+    table = read_layer(path, layer, expect, encoding)
+    wkt = wkt_column(table) if table.geometry is None else None
+    shapes = table.text(wkt) if wkt else table.geometry if table.geometry is not None else ()
+    shown = [index for index, name in enumerate(table.headers) if name and name != wkt]
+    columns = [map(as_text, table.columns[index][:_MOST_SHOWN]) for index in shown]
+    return {
+        "layers": layers,
+        "layer": layer,
+        "headers": [table.headers[index] for index in shown],
+        "rows": list(zip(*columns, strict=True)),
+        "numbers": table.rows[:_MOST_SHOWN],
+        "count": len(table),
+        "wkt": next((str(shape)[:40] for shape in shapes if shape), ""),
+        "crs": table.crs,
+    }
+
+
+def check(
+    job: Job, layer: dict[str, Any], pollutants: list[str], picked: list[int] | None, fetch: bool
+) -> dict[str, Any]:
+    """Reads a [[layer]] as a run would. With `fetch`, also gives its features, in `crs`."""
+    problems, notes = Problems(), Problems()
+    keys = check_table(TABLES["layer"], layer, "", problems)
+    problems.raise_any()
+    batch = layer_batch(keys, DEGREES, pollutants, problems, notes, picked)
+    problems.raise_any()
+    if not batch.records:
+        raise InputError(f"{batch.label} has no rows.")
+    crs = batch.crs
+    try:
+        frame = choose_frame([batch], DEGREES, notes)
+        known = build_pollutants([{"name": name} for name in pollutants], Problems())
+        build_features([batch], frame, Emissions(known, nominal=False), notes)
+        crs = frame.crs if parse_crs(crs).is_geographic else crs
+    except ExtentError as error:
+        notes.add("", str(error))
+    return {
+        "count": len(batch.records),
+        "warnings": notes.lines(),
+        "crs": crs,
+        "features": [(keys, shape.wkt) for keys, shape in features_in(batch, crs)] if fetch else [],
+    }
+
+
+def aermod(job: Job, path: str, crs: str, origin: tuple[float, float]) -> dict[str, Any]:
+    conversion = convert_aermod(path, crs, origin)
+    return {
+        "document": conversion.document,
+        "notes": conversion.notes,
+        "summary": conversion.summary,
+    }

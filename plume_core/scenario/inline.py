@@ -1,0 +1,58 @@
+"""Layers written out as the [[stack]] and other tables of a scenario that needs no files."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import shapely
+
+from ..schema import FEATURES, SCENARIO
+from ..schema.check import as_list, check_table
+from ..schema.problems import Problems
+from .batch import Batch, typed_batch
+from .crs import transform
+from .geometry import repair
+from .layers import layer_batch
+from .pollutants import implied_pollutants
+
+
+def inline_layers(document: Mapping[str, Any]) -> dict[str, Any]:
+    """`document` without [[layer]], and with the pollutants that its emissions only imply."""
+    problems = Problems()
+    given = {key: document.get(key) for key in ("crs", "layer", "pollutant")}
+    keys = check_table(SCENARIO, given | {"weather": {}}, "", problems)
+    problems.raise_any()
+    crs = keys["crs"]
+    inlined = {key: value for key, value in document.items() if key != "layer"}
+    inlined |= {kind: as_list(document[kind]) for kind in FEATURES if document.get(kind)}
+    names = [table["name"] for table in keys.get("pollutant", ()) if "name" in table]
+    layers = [
+        layer_batch(layer, crs, names, problems, Problems()) for layer in keys.get("layer", ())
+    ]
+    problems.raise_any()
+    if not keys.get("pollutant"):
+        typed = [typed_batch(kind, inlined.get(kind) or [], crs, problems) for kind in FEATURES]
+        implied = implied_pollutants([*typed, *layers])
+        if implied != implied_pollutants([]):
+            inlined["pollutant"] = implied
+    for batch in layers:
+        inlined[batch.kind] = [*(inlined.get(batch.kind) or []), *_typed_entries(batch, crs)]
+    return inlined
+
+
+def features_in(batch: Batch, crs: str) -> list[tuple[dict[str, Any], Any]]:
+    """Each feature's keys and geometry, less the lines and polygons that have no size."""
+    shapes = shapely.transform(batch.geometries, lambda xy: transform(xy, batch.crs, crs))
+    if batch.table.geometry == "point":
+        return list(zip(batch.records, shapes, strict=True))
+    is_line = batch.table.geometry == "line"
+    sizes = shapely.length(shapes) if is_line else shapely.area(repair(shapes))
+    rows = zip(batch.records, shapes, sizes, strict=True)
+    return [(keys, shape) for keys, shape, size in rows if size > 0]
+
+
+def _typed_entries(batch: Batch, crs: str) -> list[dict[str, Any]]:
+    is_point = batch.table.geometry == "point"
+    return [
+        keys | ({"x": shape.x, "y": shape.y} if is_point else {"geometry": shape.wkt})
+        for keys, shape in features_in(batch, crs)
+    ]

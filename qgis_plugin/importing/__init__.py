@@ -1,0 +1,1 @@
+"""The dialogs that bring in an inventory or an AERMOD project."""
