@@ -38,6 +38,12 @@ def mechanical_mixing_height(friction_velocity: Floats) -> Floats:
     return 2400 * friction_velocity**1.5
 
 
+def least_flux_to_grow(start_height: Floats, end_height: Floats) -> Floats:
+    """The steady kinematic heat flux that deepens a mixed layer so in twelve hours of sun."""
+    squares = np.maximum(end_height**2 - start_height**2, 0)
+    return FREE_LAPSE * squares / (2 * (1 + 2 * _ENTRAINMENT) * 12 * 3600)
+
+
 def convective_mixing_height(flux: Floats, day: Ints) -> Floats:
     """The mixed layer's depth in the middle of each hour, from the day's heat so far.
 

@@ -12,7 +12,7 @@ from .derive import derive_air
 from .directions import part_offsets, smooth_parts
 from .hours import Hours
 from .notes import Notes
-from .records import PASQUILL_CLASSES, Columns, Rose
+from .records import NEUTRAL, PASQUILL_CLASSES, Columns, Rose
 
 STEADY_KEYS = (
     "wind_from_deg",
@@ -28,7 +28,6 @@ STEADY_KEYS = (
     "solar_radiation_w_m2",
     "station_roughness_m",
 )
-_NEUTRAL = PASQUILL_CLASSES.index("D")
 _SHARE_TOLERANCE = 0.02  # three thirds typed as 0.33 pass
 
 
@@ -130,7 +129,7 @@ def climate_hours(columns: Columns, shares: Floats, site: Site, notes: Notes) ->
     unknown = blowing.lacks_stability
     if unknown.any():
         notes.assume("Where no stability is given, the air is neutral (class D).")
-        blowing["stability"] = np.where(unknown, _NEUTRAL, blowing["stability"])
+        blowing["stability"] = np.where(unknown, NEUTRAL, blowing["stability"])
     washing = (blowing.filled("rain_mm_h", 1.0) > 0).astype(float)
     air = derive_air(blowing, site, notes, washing=washing)
     return Hours(

@@ -15,8 +15,8 @@ from ..scenario.model import Site
 from ..schema.weather import WEATHER
 from .ground import choose_roughness
 from .notes import Notes
-from .records import Columns
-from .turbulence import Scales, SurfaceWind, move_to_site, surface_scales
+from .records import NEUTRAL, Columns
+from .turbulence import LEAST_CLASS_FLUX, Scales, SurfaceWind, move_to_site, surface_scales
 
 STANDARD_WIND_HEIGHT = WEATHER["wind_height_m"].default
 STANDARD_TEMPERATURE = WEATHER["temperature_k"].default
@@ -35,6 +35,7 @@ def derive_air(columns: Columns, site: Site, notes: Notes, *, washing: Floats) -
     roughness = choose_roughness(columns, site, notes)
     pressure = 100 * columns.filled("pressure_hpa", STANDARD_PRESSURE_HPA)
     wind = _reading(columns, roughness.station, pressure, notes)
+    columns = _with_implied_heating(columns, wind, notes)
     friction, inverse = surface_scales(wind, columns)
     moved = ~np.isclose(roughness.site, roughness.station, rtol=1e-3)
     if moved.any():
@@ -103,6 +104,37 @@ def _reading(columns: Columns, roughness: Floats, pressure: Floats, notes: Notes
         roughness=roughness,
         temperature=temperature,
         heat_capacity=similarity.volumetric_heat_capacity(temperature, pressure),
+    )
+
+
+def _with_implied_heating(columns: Columns, wind: SurfaceWind, notes: Notes) -> Columns:
+    """Class D also covers weakly convective afternoons, which a deep mixed layer gives away.
+
+    Where the given layer is deeper than neutral air explains, the hour gets the least heat flux
+    that can have grown it, and never more than the weakest of class C.
+    """
+    neutral_friction = columns.filled("friction_velocity_m_s", wind.friction_velocity(np.zeros(1)))
+    stirred = energy_balance.mechanical_mixing_height(neutral_friction)
+    explained = np.maximum(stirred, _CLASS_MIXING_HEIGHT[NEUTRAL])
+    flux = wind.heat_capacity * energy_balance.least_flux_to_grow(
+        explained, columns["mixing_height_m"]
+    )
+    heated = (columns["stability"] == NEUTRAL) & np.isnan(columns["obukhov_length_m"]) & (flux > 0)
+    if not heated.any():
+        return columns
+    notes.assume_in(
+        heated,
+        "Class D is slightly convective {hours}, because only heating builds so deep a mixed layer. "
+        "For strictly neutral air under that lid, give a large obukhov_length_m in its place.",
+    )
+    flux = np.minimum(flux, LEAST_CLASS_FLUX[-1])
+    return Columns(
+        columns,
+        stability=np.where(heated, np.nan, columns["stability"]),
+        heat_flux_w_m2=np.where(heated, flux, columns["heat_flux_w_m2"]),
+        solar_radiation_w_m2=columns.filled(
+            "solar_radiation_w_m2", np.where(heated, _CLASS_SUNSHINE[NEUTRAL], np.nan)
+        ),
     )
 
 

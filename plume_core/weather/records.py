@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 
 PASQUILL_CLASSES = "ABCDEF"
+NEUTRAL = PASQUILL_CLASSES.index("D")
 HOUR = np.timedelta64(60, "m")
 
 Place = tuple[float, float]  # latitude and longitude [°]

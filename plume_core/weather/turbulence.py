@@ -12,7 +12,7 @@ from .records import Columns
 # The sensible heat flux [W/m²] that classes A, B and C can stand for. Golder's L alone implies
 # over 1000 W/m² for class A in a fresh wind, which no sunshine supplies. The limits are
 # H = 0.4 (S - 100) for the sunshine S under which each class occurs.
-_LEAST_CLASS_FLUX = np.array([100.0, 50.0, 30.0])
+LEAST_CLASS_FLUX = np.array([100.0, 50.0, 30.0])
 _MOST_CLASS_FLUX = np.array([330.0, 230.0, 130.0])
 _MOST_COOLING = 64.0  # [W/m²] that radiation can draw from the air (Hanna and Paine 1989)
 _BLENDING_HEIGHT = 60.0  # where the wind no longer feels the local ground (Wieringa 1986)
@@ -100,7 +100,7 @@ def _from_class(wind: SurfaceWind, stability: Floats) -> Scales:
     friction = wind.friction_velocity(inverse)
     flux = similarity.heat_flux(friction, inverse, wind.temperature) * wind.heat_capacity
     sunny = np.minimum(pasquill, 2)
-    possible = np.clip(flux, _LEAST_CLASS_FLUX[sunny], _MOST_CLASS_FLUX[sunny])
+    possible = np.clip(flux, LEAST_CLASS_FLUX[sunny], _MOST_CLASS_FLUX[sunny])
     held = (inverse < 0) & (possible != flux)
     if held.any():
         friction[held], inverse[held] = _from_heating(wind.pick(held), possible[held])

@@ -69,7 +69,9 @@ class ProbePage(Page):
         def show(answer: Mapping[str, Any]) -> None:
             numbers = {"x": x, "y": y, "height": answer["height_m"]}
             where = text.format(**{key: format_number(value, 7) for key, value in numbers.items()})
-            self._show(answer["pollutants"], "\n".join([where, *answer["warnings"]]))
+            told = (session.results.record() or {}).get("warnings", ())
+            news = [warning for warning in answer["warnings"] if warning not in told]
+            self._show(answer["pollutants"], "\n".join([where, *news]))
             if session.canvas.mapTool() is self.tool:
                 self.tool.band(Qgis.GeometryType.Point).setToGeometry(point, session.crs())
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import plume_core
 from plume_core.weather.readers import read_file
 from tests.weather.helpers import hours_of, summary_of
 
@@ -62,3 +63,25 @@ def test_aermet_year_has_aermods_counts(shared):
     assert (hours.total, hours.calm, hours.missing, hours.used) == (8784, 1588, 370, 6826)
     assert (hours.air.inverse_obukhov < 0).sum() == 3389
     assert hours.air.rain.sum() * 3.6e6 == pytest.approx(764, abs=0.5)
+
+
+@pytest.mark.parametrize("name", [*FILES, "wind-rose-16-sectors-mph.txt"])
+def test_file_runs_to_a_map_that_is_highest_downwind_of_its_commonest_winds(shared, name):
+    path = str(shared / "data" / "weather" / name)
+    weather = {"rose": path, "wind_speed_unit": "mph"} if "rose" in name else {"file": path}
+    x, y = 500_000, 5_300_000
+    document = {
+        "crs": "EPSG:32633",
+        "grid": {"bounds": [x - 550, y - 550, x + 550, y + 550], "cell_m": 100},
+        "weather": weather,
+        "stack": [{"x": x, "y": y, "height_m": 10, "emission_g_s": 1}],
+    }
+    result = plume_core.run(plume_core.load_scenario(document), workers=1)
+    cells, air = result.rasters["concentration"], result.weather.air
+    assert np.isfinite(cells).all()
+    assert cells.min() >= 0
+    # A slow wind carries more, so each hour counts by the inverse of its speed.
+    downwind = -np.sum(result.weather.weight * np.exp(1j * air.wind_from) / air.wind_speed)
+    row, column = np.indices(cells.shape) - 5
+    lean = np.sum(cells * (1j * column - row))
+    assert abs(np.angle(lean / downwind, deg=True)) < 60

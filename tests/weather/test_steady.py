@@ -45,6 +45,20 @@ def test_a_stable_class_has_golders_length():
     assert 1 / air.inverse_obukhov == pytest.approx(14, abs=0.5)
 
 
+@pytest.mark.parametrize(
+    ("keys", "expected_w_m2"),
+    [
+        ({"mixing_height_m": 800}, 0),
+        ({"mixing_height_m": 1500, "wind_speed_m_s": 10}, 0),  # the wind alone stirs 1,940 m
+        ({"mixing_height_m": 900}, 1230 * 0.005 * (900**2 - 800**2) / (2.8 * 43200)),
+        ({"mixing_height_m": 2500}, 30),
+    ],
+)
+def test_class_d_is_heated_only_under_a_layer_too_deep_for_neutral_air(keys, expected_w_m2):
+    air = hours_of(WEST | {"stability": "D"} | keys).air
+    assert heat_flux(air) == pytest.approx(expected_w_m2, rel=1e-3)
+
+
 def test_measured_turbulence_is_kept():
     measured = {"obukhov_length_m": -20, "friction_velocity_m_s": 0.3, "mixing_height_m": 1000}
     air = hours_of(WEST | measured).air
@@ -56,6 +70,7 @@ def test_measured_turbulence_is_kept():
     "keys",
     [
         {"stability": "A"},
+        {"stability": "D", "mixing_height_m": 2000},
         {"stability": "D", "wind_speed_m_s": 0.2},
         {"stability": "F", "wind_height_m": 30, "temperature_k": 270},
         {"obukhov_length_m": -35, "mixing_height_m": 640},

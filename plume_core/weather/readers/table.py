@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...schema.problems import Problems
-from ...schema.words import listing, quote
+from ...schema.words import listing, quote, squash
 from ...tables import Table
 from ..directions import compass_bearings
 from ..records import PASQUILL_CLASSES, Columns, Records
@@ -58,7 +58,8 @@ def read(source: Source) -> Records:
 def one_station(table: Table) -> str:
     """The station's name. Rows of several stations would be mixed into one false record."""
     header = table.find("station", "station_id", "location_id")
-    names = [name for name in dict.fromkeys(table.text(header)) if name] if header else []
+    spellings = dict.fromkeys(table.text(header)) if header else {}
+    names = list({squash(name): name for name in spellings if squash(name)}.values())
     if len(names) > 1:
         raise InputError(f"{table.label} holds several stations: {listing(names)}. Keep one.")
     return "".join(names)
