@@ -6,16 +6,21 @@ from .grid import GridPage
 from .handover import HandoverPage
 from .importing import ImportingPage
 from .limits import LimitsPage
+from .model import ModelPage
 from .pollutants import PollutantsPage
 from .probe import ProbePage
+from .receptors import ReceptorsPage
 from .results import ResultsPage
 from .scenario import ScenarioPage
+from .section import SectionPage
 from .site import FencePage, SitePage
 from .sources import SourcesPage
+from .start import StartPage
 from .statistics import StatisticsPage
 from .weather import WeatherPage
 
 PAGES: list[type[Page]] = [
+    StartPage,
     PollutantsPage,
     SourcesPage,
     ImportingPage,
@@ -23,11 +28,14 @@ PAGES: list[type[Page]] = [
     SitePage,
     StatisticsPage,
     GridPage,
+    ModelPage,
     FencePage,
     LimitsPage,
     ScenarioPage,
     ComputingPage,
     ResultsPage,
+    ReceptorsPage,
     ProbePage,
+    SectionPage,
     HandoverPage,
 ]

@@ -142,7 +142,8 @@ class ModelPage(Page):
         else:
             self.question.setText(
                 tr(
-                    "For real weather and every kind of source. The others are published models, each for one question."
+                    "For real weather and every kind of source. The others are published models, "
+                    "each for one question."
                 )
             )
         for key in self.form.editors:
@@ -203,9 +204,7 @@ def _field(symbol: Symbol) -> Field:
 def _add_arrows(layer: QgsVectorLayer) -> None:
     """The direction in which a trajectory was drawn matters, so the map shows it."""
     arrows = QgsMarkerLineSymbolLayer()
-    arrows.setPlacements(
-        Qgis.MarkerLinePlacement.SegmentCenter | Qgis.MarkerLinePlacement.LastVertex
-    )
+    arrows.setPlacements(Qgis.MarkerLinePlacements(Qgis.MarkerLinePlacement.SegmentCenter))
     head = {"name": "filled_arrowhead", "color": _COLOUR, "outline_style": "no", "size": "5"}
     arrows.setSubSymbol(QgsMarkerSymbol.createSimple(head))
     layer.renderer().symbol().appendSymbolLayer(arrows)

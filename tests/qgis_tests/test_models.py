@@ -15,7 +15,8 @@ from qgis.PyQt.QtGui import QImage
 from tests.qgis_tests.helpers import CRS, X, Y, cells, scenario, scratch_layer, value_at
 
 UTM = 0.9996  # map metres per true metre on the zone's meridian
-CITY = f"POLYGON (({X} {Y - 3000}, {X + 6000} {Y - 3000}, {X + 6000} {Y + 3000}, {X} {Y + 3000}, {X} {Y - 3000}))"
+CITY = f"POLYGON (({X} {Y - 3000}, {X + 6000} {Y - 3000}, "
+CITY += f"{X + 6000} {Y + 3000}, {X} {Y + 3000}, {X} {Y - 3000}))"
 URBAN = {"nri": 0, "ug": 5, "z0": 0.5, "f": 1e-4, "H": 624, "k": 1e-4, "Vg": 1.5}
 
 

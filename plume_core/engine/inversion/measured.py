@@ -54,8 +54,9 @@ class Measured:
         east, north = offsets(self.centre, lon_lat)[0] if on_earth(lon_lat).all() else (np.inf,) * 2
         if not np.hypot(self.data.east - east, self.data.north - north).min() < _FARTHEST:
             raise InputError(
-                f"The {what} at {xy[0]:.10g}, {xy[1]:.10g} is far from the data in {self.name}. Give "
-                f"x (or longitude) first, in {parse_crs(crs or self.crs).name}, or name another crs."
+                f"The {what} at {xy[0]:.10g}, {xy[1]:.10g} is far from the data in {self.name}. "
+                f"Give x (or longitude) first, in {parse_crs(crs or self.crs).name}, or name "
+                "another crs."
             )
         return float(east), float(north)
 

@@ -85,10 +85,12 @@ def _train(p: dict[str, float], loss: float, reach: float, resolution: float) ->
     if U:
         oldest = min(oldest, ((np.sqrt(18 * mu) + np.sqrt(18 * mu + U * reach)) / U) ** 2)
     youngest = min(0.01 / mu, 1e-6 * oldest)
-    ages = np.geomspace(youngest, oldest, int(np.log(oldest / youngest) / 0.05) + 2)
-    # Evenly spaced in √age, the puffs stay under a width apart.
-    drifting = int(min(3 * U * np.sqrt(oldest / (2 * mu)), _MOST_PUFFS)) + 2
-    ages = np.union1d(ages, np.linspace(0, np.sqrt(oldest), drifting) ** 2)
+    # Young puffs are evenly spaced in ln(age) and old ones in √age, well under a width apart.
+    # One smooth spacing for both keeps ripples out of the map's derivatives.
+    trial = np.geomspace(youngest, oldest, 4000)
+    drifting = min(3 * U * np.sqrt(oldest / (2 * mu)), _MOST_PUFFS)
+    number = np.log(trial / youngest) / 0.05 + drifting * np.sqrt(trial / oldest)
+    ages = np.append(0, np.interp(np.arange(number[0], number[-1] + 1), number, trial))
     ages = ages[thinned(U * ages + np.sqrt(2 * mu * ages), resolution)]
     middle = (ages[1:] + ages[:-1]) / 2
     downwind = -np.array([np.sin(p["_wind_from"]), np.cos(p["_wind_from"])])

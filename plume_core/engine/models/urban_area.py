@@ -120,8 +120,8 @@ class UrbanArea(MapModel):
             )
         if stated[1] / stated[2] > _DENSEST:
             self.warn(
-                f"takes its roughness from Lettau's formula, which overstates it for buildings this "
-                f"dense (frontal area above {_DENSEST:g} of the lot)."
+                "takes its roughness from Lettau's formula, which overstates it for buildings "
+                f"this dense (frontal area above {_DENSEST:g} of the lot)."
             )
         return lettau_roughness(*stated)
 
