@@ -3,7 +3,7 @@ IN_ENV = bash resources/tools/in-env.sh
 # Named after the pins, so that changed pins install again and a fresh checkout does not.
 READY := .tools/ready-$(shell cat resources/tools/*-pins.txt | cksum | cut -d' ' -f1)
 
-.PHONY: validate bench run test check zip clean
+.PHONY: validate bench run test check strings zip clean
 
 run: $(READY)  ## Open QGIS with the demonstration; with no display, write its maps to build/demo
 	$(IN_ENV) python resources/tools/start_qgis.py $(ARGS)
@@ -19,9 +19,13 @@ check: $(READY)  ## Style and types
 
 validate: $(READY)  ## Accuracy; rewrites docs/validation.md. ARGS picks cases instead
 	$(IN_ENV) python -m benchmarks.validate $(or $(ARGS),--write)
+	$(if $(ARGS),,$(IN_ENV) python -m benchmarks.derived_weather --write)
 
 bench: $(READY)  ## Speed; rewrites docs/speed.md. ARGS picks cases instead
 	$(IN_ENV) python -m benchmarks.bench $(or $(ARGS),--write)
+
+strings: $(READY)  ## The plugin's texts, for a translator, as build/plume.ts
+	$(IN_ENV) python resources/tools/strings.py build/plume.ts
 
 zip:  ## The plugin, as dist/plume.zip
 	python3 resources/tools/package.py --zip dist/plume.zip

@@ -1,6 +1,7 @@
 """The demonstration: a made-up works beside a made-up town."""
 
 import shutil
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -11,8 +12,9 @@ from qgis.core import (
 )
 
 from .assets import RESOURCES, tr
-from .pages.scenario import ScenarioPage
-from .session import Session
+
+if TYPE_CHECKING:
+    from .session import Session
 
 _FOLDER = RESOURCES / "demo"
 _COVERS = {
@@ -25,20 +27,23 @@ _COVERS = {
 }
 
 
-def open_demonstration(session: Session) -> None:
+def open_demonstration(session: "Session") -> None:
     """Start a new project with the demonstration's sources and base map, and run it."""
 
-    def run() -> None:
+    def run(document: dict[str, Any]) -> None:
+        session.restore(document)
         _add_base_map(session)
-        session.canvas.setExtent(QgsRectangle(*session.settings()["grid"]["bounds"]))
+        session.canvas.setExtent(QgsRectangle(*document["grid"]["bounds"]))
         session.canvas.refresh()
         session.run()
 
     if session.iface.newProject(True):
-        session.page(ScenarioPage).import_file(_FOLDER / "riverside.toml", run)
+        session.jobs.start(
+            tr("Importing"), "read_scenario", {"path": _FOLDER / "riverside.toml"}, run
+        )
 
 
-def _add_base_map(session: Session) -> None:
+def _add_base_map(session: "Session") -> None:
     # A copy, so that a saved project outlives an update of the plugin.
     path = shutil.copyfile(
         _FOLDER / "riverside.geojson", session.workspace.new_path("base-map", ".geojson")
@@ -53,4 +58,3 @@ def _add_base_map(session: Session) -> None:
     layer.setRenderer(QgsCategorizedSymbolRenderer("cover", categories))
     session.project.addMapLayer(layer, False)
     session.project.layerTreeRoot().addLayer(layer).setExpanded(False)
-    session.iface.layerTreeCanvasBridge().setCanvasLayers()  # or QGIS zooms to it later

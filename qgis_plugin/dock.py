@@ -12,7 +12,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .assets import icon, tr
-from .demo import open_demonstration
 from .footer import Footer
 from .pages import PAGES
 from .pages.base import Page
@@ -123,8 +122,7 @@ class Dock(QgsDockWidget):
 
     def _menu(self) -> QToolButton:
         menu = QMenu(self)
-        items = [item for page in self.session.pages for item in page.menu_items()]
-        items.append((tr("Open the demonstration"), lambda: open_demonstration(self.session)))
+        items = [item for page in self.session.pages[::-1] for item in page.menu_items()]
         for text, action in items:
             menu.addAction(text).triggered.connect(lambda _, action=action: action())
         button = QToolButton(text=tr("File"), icon=icon("mActionFileOpen"))

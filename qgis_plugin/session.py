@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from qgis.core import Qgis, QgsProject, QgsRectangle, QgsUnitTypes, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QApplication
@@ -22,12 +22,12 @@ from .layers.read import Crs, crs_text
 from .layers.results import Results
 from .messages import Messages
 from .preferences import computing_options
+from .view import is_too_wide, keep_view, show_peak, zoom_to
 from .workspace import Workspace
 
 if TYPE_CHECKING:
     from .pages.base import Page
 
-_MARGIN_M = 1000
 AnyPage = TypeVar("AnyPage", bound="Page")
 
 
@@ -48,30 +48,33 @@ class Session(QObject):
         self.pages: list[Page] = []
         self.own_crs = Crs()  # of the results, if not the project's
         self.kept: Document = {}  # keys of an imported scenario that no page shows
-        self._restoring = False
+        self.is_newer_than_results = self._changed_in_run = False
+        self._quiet = False
         self._may_save = False  # not into a project that never used Plume, or used a newer one
         self._is_readable = True
         self.drawn.changed.connect(self.touch)
         self.drawn.edited.connect(self._edited)
+        self.drawn.picked.connect(self._come_closer)
         self.linked.changed.connect(self.touch)
         self.project.cleared.connect(self.load)
         self.project.writeProject.connect(self._save)
-        iface.projectRead.connect(self.load)
+        self.project.readProject.connect(self.load)
 
     def page(self, kind: type[AnyPage]) -> AnyPage:
         return next(page for page in self.pages if isinstance(page, kind))
 
     def touch(self) -> None:
         """Say that the scenario has changed."""
-        if not self._restoring:
+        if not self._quiet:
+            self.is_newer_than_results = self._changed_in_run = True
             self.changed.emit()
 
     def edit(self) -> None:
         """Say that the user has changed a setting, which the project now lacks."""
-        if not self._restoring:
+        if not self._quiet:
             self._may_save = True
             self.project.setDirty()
-            self.changed.emit()
+            self.touch()
 
     def crs(self) -> Crs:
         """Of the scenario's coordinates."""
@@ -103,6 +106,7 @@ class Session(QObject):
                 focus.clearFocus()  # takes in a value that is still being typed
             folder = self.results.new_folder()
             arguments = {"scenario": self.document(), "folder": folder, **computing_options()}
+            self._changed_in_run &= self.jobs.running
             self.jobs.start(tr("Running"), "run", arguments, self._show_run)
 
     def restore(self, document: Mapping[str, Any]) -> None:
@@ -123,15 +127,7 @@ class Session(QObject):
         self.edit()
 
     def zoom_to_sources(self) -> None:
-        settings, extent = self.canvas.mapSettings(), QgsRectangle()
-        for layer in self.drawn.layers().values():
-            extent.combineExtentWith(settings.layerExtentToOutputExtent(layer, layer.extent()))
-        if not extent.isNull():
-            per_metre = QgsUnitTypes.fromUnitToUnitFactor(
-                Qgis.DistanceUnit.Meters, settings.mapUnits()
-            )
-            self.canvas.setExtent(extent.buffered(_MARGIN_M * per_metre))
-            self.canvas.refresh()
+        zoom_to(self.canvas, self.drawn.layers().values())
 
     def load(self) -> None:
         """Take the settings of the project that is open."""
@@ -146,6 +142,7 @@ class Session(QObject):
             self.workspace.reset()
             self.own_crs = Crs(state["crs"]) if state.get("crs") else Crs()
             self.kept = state.get("kept", {})
+            self.is_newer_than_results = state.get("newer_than_results", False)
             self.drawn.set_state(state.get("drawn", {}))
             self.linked.set_state(state.get("linked", []))
             self.results.set_state(state.get("results", {}))
@@ -164,39 +161,49 @@ class Session(QObject):
         self.jobs.abandon()
         self.project.cleared.disconnect(self.load)
         self.project.writeProject.disconnect(self._save)
-        self.iface.projectRead.disconnect(self.load)
+        self.project.readProject.disconnect(self.load)
         self._store()  # for the plugin's next version, when this one is being replaced
         for part in (self.drawn, self.linked, self):
             part.blockSignals(True)
             part.deleteLater()
 
     @contextmanager
-    def _replacing(self) -> Iterator[None]:
-        self._restoring = True
+    def _quietly(self) -> Iterator[None]:
+        """Signals within the block are not the user's edits."""
+        self._quiet = True
         try:
             yield
         finally:
-            self._restoring = False
+            self._quiet = False
+
+    @contextmanager
+    def _replacing(self) -> Iterator[None]:
+        with self._quietly():
+            yield
         self.restored.emit()
 
     def _edited(self, layer: QgsVectorLayer) -> None:
         self.iface.setActiveLayer(layer)  # so that QGIS's own undo reaches it
-        if len(self.project.mapLayers()) == 1 and not self.canvas.layers():
-            # QGIS would zoom to a project's first layer, from under the user's hand.
-            view = self.canvas.extent()
-            self.iface.layerTreeCanvasBridge().setCanvasLayers()
-            self.canvas.setExtent(view)
+        keep_view(self.iface)
+
+    def _come_closer(self) -> None:
+        """The first plume would be smaller than a pixel on a map of a whole country."""
+        count = sum(layer.featureCount() for layer in self.drawn.layers().values())
+        if count == 1 and is_too_wide(self.canvas):
+            zoom_to(self.canvas, self.drawn.layers().values(), margin_m=3000)
 
     def _show_run(self, folder: str) -> None:
+        self.is_newer_than_results, self._may_save = self._changed_in_run, True
         self.results.load_run(Path(folder))
-        self._may_save = True
+        if layers := self.results.layers():
+            show_peak(self.canvas, layers[0])
         self.ran.emit()
 
     def _save(self) -> None:
         """QGIS calls this before it writes the layers, so their files can still be moved."""
-        with self.reporting():
+        with self._quietly(), self.reporting():
+            self.results.saved(self.workspace.settle(self.drawn.layers().values()))
             self.drawn.commit()
-            self.results.saved(self.workspace.settle())
         self._store()
 
     def _store(self) -> None:
@@ -209,6 +216,7 @@ class Session(QObject):
             "drawn": self.drawn.state(),
             "linked": self.linked.state(),
             "results": self.results.state(),
+            "newer_than_results": self.is_newer_than_results,
             "pages": {page.name: page.state() for page in self.pages},
         }
         storage.write_state(self.project, state)

@@ -1,12 +1,15 @@
 """The folder that holds a project's source layers and results."""
 
+import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingUtils, QgsProject
+
+_ENDING = "_plume"
 
 
 def file_of(layer: QgsMapLayer) -> Path:
@@ -43,35 +46,41 @@ class Workspace:
         self.folder.mkdir(parents=True, exist_ok=True)
         return _unused(self.folder, stem, suffix)
 
-    def settle(self) -> dict[Path, Path]:
-        """Copy temporary files to the project's side as it is saved, and turn layers to them.
+    def settle(self, drawn: Iterable[QgsMapLayer]) -> dict[Path, Path]:
+        """Copy files to the project's side as it is saved, and turn their layers to the copies.
 
-        Returns the new place of each file and folder.
+        These are the temporary files, and `drawn` layers in another project's folder: a variant
+        that is saved under a new name must not edit the original's sources. Returns the new place
+        of each file and folder.
         """
-        if self._temporary is None or not self._project.fileName():
+        if not self._project.fileName():
             return {}
         home, moved = self._home(), {}
-        for old in sorted(self._temporary.iterdir()):
-            if old.name.startswith(".") or old.name.endswith(("-wal", "-shm")):
-                continue
+        files = {file_of(layer) for layer in drawn if layer.isValid()}
+        strays = {path for path in files if path.parent.name.endswith(_ENDING)}
+        if self._temporary is not None:
+            strays.update(filter(self._is_wanted, self._temporary.iterdir()))
+        for old in sorted(strays):
             home.mkdir(parents=True, exist_ok=True)
-            moved[old] = _unused(home, old.stem, old.suffix)
-            _copy(old, moved[old])
+            if not old.parent.samefile(home):
+                moved[old] = _unused(home, old.stem, old.suffix)
+                _copy(old, moved[old])
         for old, new in moved.items():
             for layer in layers_within(self._project, old):
                 _, bar, options = layer.source().partition("|")
                 source = f"{new / file_of(layer).relative_to(old)}{bar}{options}"
-                layer.setDataSource(source, layer.name(), layer.providerType())
+                layer.setDataSource(source, layer.name(), layer.providerType())  # keeps its edits
         self._temporary = None
         return moved
 
+    def _is_wanted(self, path: Path) -> bool:
+        is_results = path.is_dir() and not path.name.startswith(".")
+        return is_results or any(layers_within(self._project, path))
+
     def _home(self) -> Path:
-        name = f"{self._project.baseName()}_plume"
-        if self._project.projectStorage() is None:
-            return Path(self._project.absolutePath(), name)
-        if self._project.absolutePath():  # a project inside a GeoPackage
-            return Path(self._project.absolutePath(), name.replace("/", "_"))
-        return Path(QgsApplication.qgisSettingsDirPath(), "plume", name.replace("/", "_"))
+        # A project in a database has no folder, and any text for a name.
+        parent = self._project.absolutePath() or Path(QgsApplication.qgisSettingsDirPath(), "plume")
+        return Path(parent, re.sub(r'[\\/:*?"<>|]', "_", self._project.baseName()) + _ENDING)
 
 
 def _unused(folder: Path, stem: str, suffix: str) -> Path:

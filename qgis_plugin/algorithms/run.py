@@ -27,6 +27,7 @@ from ..layers.read import grid_keys, layer_table
 from ..pages.wind import stability_labels
 from ..preferences import computing_options
 from .base import Algorithm, Parameters
+from .model import MODEL_MAPS, add_model_maps, add_model_parameters, model_table
 
 _SOURCE_TYPES = {
     "point": Qgis.ProcessingSourceType.VectorPoint,
@@ -77,12 +78,14 @@ class Run(Algorithm):
         label = tr("Weather file, in place of the wind")
         add(QgsProcessingParameterFile("WEATHER_FILE", label, optional=True))
         self._add_choice("LAND_COVER", tr("Land cover"), list(LAND_COVERS), None)
+        add_model_parameters(self)
         add(QgsProcessingParameterExtent("EXTENT", tr("Map area"), optional=True))
         for table, keys in _FURTHER_NUMBERS.items():
             for key in keys:
                 self.add_number(TABLES[table][key], advanced=key != "cell_m")
         add(QgsProcessingParameterRasterDestination("CONCENTRATION", tr("Concentration")))
         add(QgsProcessingParameterRasterDestination("DEPOSITION", tr("Deposition"), optional=True))
+        add_model_maps(self)
         label = tr("All maps, tables and the report")
         add(QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", label, None, True, False))
 
@@ -91,7 +94,7 @@ class Run(Algorithm):
     ) -> Parameters:
         files = {
             name: Path(path).absolute()
-            for name in ("CONCENTRATION", "DEPOSITION")
+            for name in ("CONCENTRATION", "DEPOSITION", *MODEL_MAPS)
             if (path := self.parameterAsOutputLayer(parameters, name, context))
         }
         folder = self.parameterAsFileOutput(parameters, "OUTPUT_FOLDER", context)
@@ -139,6 +142,7 @@ class Run(Algorithm):
             document["pollutant"]["name"] = text("POLLUTANT")
         if text("LAND_COVER"):
             document["site"]["land_cover"] = text("LAND_COVER")
+        document["model"] = model_table(self, parameters, context, document["crs"])
         extent = self.parameterAsExtent(parameters, "EXTENT", context)
         if not extent.isNull():
             crs = self.parameterAsExtentCrs(parameters, "EXTENT", context)

@@ -99,8 +99,12 @@ class Child:
     def _died(self) -> ChildError:
         self.stop()
         self._listener.join(1)
-        message = tr("The calculation stopped with status {status}, perhaps for lack of memory.")
-        return ChildError(message.format(status=self.process.returncode), "".join(self._last_words))
+        said = "".join(self._last_words).strip()
+        reason = tr("Perhaps memory ran out.")
+        if self.process.returncode == 1 and said:  # Python's status for an uncaught exception
+            reason = said.splitlines()[-1]
+        message = tr("The calculation stopped with status {status}. {reason}")
+        return ChildError(message.format(status=self.process.returncode, reason=reason), said)
 
     @staticmethod
     def _read(stream: IO[str] | None, take: Callable[[str], None]) -> threading.Thread:

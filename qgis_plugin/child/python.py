@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +43,11 @@ def _own_interpreters() -> list[Path]:
 
 
 def private_packages() -> Path:
-    """Wheels fit one Python version, so an update of QGIS starts a new folder."""
-    version = f"python{sys.version_info.major}.{sys.version_info.minor}"
-    return Path(QgsApplication.qgisSettingsDirPath(), "plume", version)
+    """Wheels fit one Python, so another one, or an update of QGIS's, starts a new folder."""
+    name = f"python{sys.version_info.major}.{sys.version_info.minor}"
+    if chosen := chosen_interpreter():
+        name = f"python-{zlib.crc32(os.fsencode(chosen)):08x}"
+    return Path(QgsApplication.qgisSettingsDirPath(), "plume", name)
 
 
 def environment() -> dict[str, str]:

@@ -24,6 +24,7 @@ class DrawnLayers(QObject):
     """One layer for each kind, made on first use. Edits are saved when the project is."""
 
     changed = pyqtSignal()
+    renumbered = pyqtSignal()  # saving gave new features their lasting ids
     edited = pyqtSignal(QgsVectorLayer)  # by one of the methods here
     picked = pyqtSignal(str, "qlonglong")  # a kind and a feature that the user drew or clicked
 
@@ -35,7 +36,7 @@ class DrawnLayers(QObject):
         self._history: list[str] = []  # the kinds that were edited, in order
         self._pollutants: Sequence[str] = ("",)
         self._carried: tuple[str, int, QgsGeometry] | None = None
-        project.layersRemoved.connect(self.changed)
+        project.layersRemoved.connect(self._removed)
 
     def register(self, kind: Kind) -> None:
         """Add a kind that a page reads itself; only the schema's five go into the scenario."""
@@ -184,8 +185,12 @@ class DrawnLayers(QObject):
     def _watch(self, layer: QgsVectorLayer) -> None:
         for signal in (layer.layerModified, layer.subsetStringChanged, layer.crsChanged):
             signal.connect(self.changed)
-        layer.afterCommitChanges.connect(self.changed)
+        layer.afterCommitChanges.connect(self.renumbered)
         layer.afterRollBack.connect(self.changed)
+
+    def _removed(self, layer_ids: list[str]) -> None:
+        if set(layer_ids) & set(self._ids.values()):
+            self.changed.emit()
 
     @contextmanager
     def _editing(self, kind: str, verb: str) -> Iterator[QgsVectorLayer]:

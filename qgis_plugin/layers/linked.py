@@ -72,13 +72,21 @@ class LinkedLayers(QObject):
 
     def _watch(self, layer: QgsVectorLayer) -> None:
         for signal in (layer.layerModified, layer.subsetStringChanged, layer.afterRollBack):
-            signal.connect(self.changed)
+            signal.connect(self._edited)
         layer.selectionChanged.connect(self._selected)
 
+    def _links_of_sender(self) -> list[Link]:
+        return [link for link in self.links if self.layer(link) is self.sender()]
+
+    def _edited(self) -> None:
+        if self._links_of_sender():
+            self.changed.emit()
+
     def _selected(self) -> None:
-        if any(link.selected_only for link in self.links):
+        if any(link.selected_only for link in self._links_of_sender()):
             self.changed.emit()
 
     def _forget(self, removed: list[str]) -> None:
-        self.links = [link for link in self.links if link.layer_id not in removed]
-        self.changed.emit()
+        if any(link.layer_id in removed for link in self.links):
+            self.links = [link for link in self.links if link.layer_id not in removed]
+            self.changed.emit()

@@ -24,6 +24,7 @@ class ResultsPage(Page):
     def __init__(self, session: "Session") -> None:
         super().__init__(session)
         self._maps: list[Mapping[str, Any]] = []
+        self._is_fenced = False
         self.choice = QComboBox()
         self.choice.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -45,8 +46,11 @@ class ResultsPage(Page):
                 tr("Keep these layers when the next run loads its own"),
             ),
         )
-        self.add(self.choice, self.summary, self.warning_fold, self.buttons)
+        self.outdated = note(tr("The scenario has changed since these results. Press Run."))
+        self.outdated.setStyleSheet("color: #b45f06;")
+        self.add(self.outdated, self.choice, self.summary, self.warning_fold, self.buttons)
         session.results.changed.connect(self._refresh)
+        session.changed.connect(self._show_age)
 
     def keep(self) -> None:
         title = tr("Plume results, kept at {time}").format(
@@ -78,6 +82,8 @@ class ResultsPage(Page):
         shown = [file for file in self.session.results.files_in_sight() if file in files]
         self.choice.setCurrentIndex(files.index(shown[0]) if shown else 0)
         self.choice.setVisible(bool(self._maps))
+        self._is_fenced = bool(record and record["scenario"].get("site", {}).get("boundary"))
+        self._show_age()
         self.buttons.setVisible(record is not None)
         self.warnings.setText("\n".join(f"• {text}" for text in warnings))
         self.warning_fold.heading.setText(tr("Warnings ({count})").format(count=len(warnings)))
@@ -86,6 +92,10 @@ class ResultsPage(Page):
         if self._maps:
             self._summarise(self._maps[self.choice.currentIndex()])
 
+    def _show_age(self) -> None:
+        has_results = self.session.results.folder() is not None
+        self.outdated.setVisible(has_results and self.session.is_newer_than_results)
+
     def _show_map(self, index: int) -> None:
         self.session.results.show_only(self._maps[index]["file"])
         self._summarise(self._maps[index])
@@ -93,5 +103,7 @@ class ResultsPage(Page):
     def _summarise(self, about: Mapping[str, Any]) -> None:
         peak = about["peak"]
         text = tr("Highest cell: {value} {unit}")
+        if self._is_fenced:
+            text = tr("Highest cell outside the fence: {value} {unit}")
         value = format_number(peak["value"], 3) if peak else ""
         self.summary.setText(text.format(value=value, unit=about["unit"]) if peak else "")

@@ -1,6 +1,6 @@
 """The scenario as a whole: its title and units, and its import and export."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,13 +46,12 @@ class ScenarioPage(Page):
             (tr("Export the scenario…"), self._ask_export),
         ]
 
-    def import_file(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+    def import_file(self, path: Path) -> None:
         """Replace the dock's sources and settings by those of a scenario or a run.json."""
 
         def take(document: Document) -> None:
             self.session.restore(document)
             self.session.zoom_to_sources()
-            then()
 
         self.session.jobs.start(tr("Importing"), "read_scenario", {"path": path}, take)
 

@@ -50,6 +50,7 @@ class SourcesPage(Page):
         # An import or an undo changes many features at once.
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._refresh)
         session.drawn.changed.connect(self._soon.start)
+        session.drawn.renumbered.connect(self._soon.start)
         session.linked.changed.connect(self._soon.start)
         session.drawn.picked.connect(self.pick)
         session.restored.connect(self._start_over)
@@ -61,19 +62,25 @@ class SourcesPage(Page):
 
     def _start_over(self) -> None:
         self.picked = None
+        self.list.setCurrentRow(-1)
         self._refresh()
 
     def _refresh(self) -> None:
         lines = [*self._drawn_lines(), *self._linked_lines()]
         self._entries = [entry for entry, _, _ in lines]
+        place = min(max(self.list.currentRow(), 0), len(lines) - 1)
         if self._values() is None:  # deleted, or given a new id by saving
-            self.picked = next((item for item in self._entries if isinstance(item, tuple)), None)
+            entry = self._entries[place] if lines else None
+            self.picked = entry if isinstance(entry, tuple) else None
         self.list.blockSignals(True)
         self.list.clear()
         for _, kind, text in lines:
             QListWidgetItem(icon(self.session.drawn.kinds[kind].icon), text, self.list)
         if self.picked in self._entries:
-            self.list.setCurrentRow(self._entries.index(self.picked))
+            place = self._entries.index(self.picked)
+        elif self.picked is not None:
+            place = -1  # past the listed ones
+        self.list.setCurrentRow(place)
         self.list.blockSignals(False)
         height = self.list.sizeHintForRow(0) * min(len(lines), _LINES_IN_SIGHT)
         self.list.setFixedHeight(max(height, 0) + 2 * self.list.frameWidth() + 4)

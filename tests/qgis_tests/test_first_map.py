@@ -7,15 +7,27 @@ import numpy as np
 import pytest
 from plume.qgis_plugin.demo import open_demonstration
 from plume.qgis_plugin.pages.grid import GridPage
+from plume.qgis_plugin.pages.receptors import ReceptorsPage
 from plume.qgis_plugin.pages.results import ResultsPage
 from plume.qgis_plugin.pages.sources import SourcesPage
+from plume.qgis_plugin.pages.start import BASE_MAP_SETTING, StartPage
 from plume.qgis_plugin.pages.weather import WeatherPage
 from plume.qgis_plugin.workspace import file_of
-from qgis.core import QgsRasterLayer
+from qgis.core import QgsRasterLayer, QgsSettings
 from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtTest import QTest
 
-from tests.qgis_tests.helpers import CRS, LEFT, X, Y, cells, command_line, scenario, value_at
+from tests.qgis_tests.helpers import (
+    CRS,
+    LEFT,
+    X,
+    Y,
+    cells,
+    command_line,
+    scenario,
+    scratch_layer,
+    value_at,
+)
 
 SQUARE = [(X + 1500, Y), (X + 1900, Y), (X + 1900, Y + 400), (X + 1500, Y + 400)]
 
@@ -102,6 +114,55 @@ def test_a_saved_project_can_be_moved_and_keeps_the_results_that_it_was_saved_wi
     again = desktop.session.results.layer("concentration.tif")
     assert file_of(again).is_relative_to(there)
     np.testing.assert_array_equal(cells(again), saved)
+
+
+def test_a_variant_saved_under_a_new_name_leaves_the_originals_sources_alone(desktop):
+    desktop.draw("stack", (X, Y))
+    assert desktop.project.write(str(desktop.folder / "low.qgz"))
+    desktop.wait()
+    desktop.set_source(height_m=90)
+    desktop.draw("stack", (X + 900, Y))
+    desktop.reopen(desktop.folder / "tall.qgz")
+    assert [stack["height_m"] for stack in desktop.session.document()["stack"]] == [90, 30]
+    layer = desktop.session.drawn.layer("stack")
+    assert layer.attributeDisplayName(layer.fields().indexOf("height_m")) == "Release height (m)"
+    assert desktop.project.read(str(desktop.folder / "low.qgz"))
+    assert [stack["height_m"] for stack in desktop.session.document()["stack"]] == [30]
+
+
+def test_results_say_when_an_edit_has_outdated_them_and_saving_is_no_edit(desktop):
+    desktop.session.restore(scenario(receptor=[{"name": "=1+1", "x": X + 450, "y": Y + 50}]))
+    desktop.set_source(height_m=25)
+    desktop.run()
+    table, page = desktop.page(ReceptorsPage).table, desktop.page(ResultsPage)
+    cell = value_at(desktop.session.results.layer("concentration.tif"), X + 450, Y + 50)
+    assert table.verticalHeaderItem(0).text() == "=1+1"
+    assert float(table.item(0, 0).text()) == pytest.approx(cell, rel=0.15)
+
+    desktop.project.removeMapLayer(scratch_layer("Point", []))
+    desktop.reopen()
+    assert page.outdated.isHidden()
+    desktop.set_source(height_m=30)
+    desktop.reopen()
+    assert not page.outdated.isHidden()
+    desktop.run()
+    assert page.outdated.isHidden()
+
+
+def test_from_an_empty_project_to_a_plume_in_view(desktop):
+    settings = QgsSettings()
+    settings.setValue(BASE_MAP_SETTING, desktop.folder.as_uri() + "/{z}/{x}/{y}.png")
+    page = desktop.page(StartPage)
+    desktop.press(page.base_map)
+    settings.remove(BASE_MAP_SETTING)
+    desktop.wait(lambda: desktop.canvas.extent().width() > 1e7)
+    assert page.isHidden() and desktop.project.crs().authid() == "EPSG:3857"
+
+    desktop.draw("stack", (1_700_000, 6_400_000))
+    assert 5000 < desktop.canvas.extent().width() < 20_000
+    desktop.set_source(height_m=250, diameter_m=8)
+    peak = desktop.run()["layers"][0]["peak"]
+    assert desktop.canvas.extent().contains(peak["x"], peak["y"])
 
 
 def test_exporting_again_to_the_same_place_refreshes_a_layer_loaded_from_it(desktop):

@@ -2,9 +2,18 @@
 
 import ast
 import enum
+import subprocess
 import sys
 
+from plume.plume_core.schema import TABLES
+from plume.qgis_plugin import assets
 from plume.qgis_plugin.assets import PLUGIN_FOLDER
+from plume.qgis_plugin.child.python import interpreter
+from plume.qgis_plugin.widgets import Form
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication
+
+from tests.qgis_tests.launcher import ROOT
 
 
 def plugin_modules():
@@ -40,3 +49,21 @@ def test_no_text_is_formatted_before_it_is_translated():
     ]
     formatted = [name for name, call in calls if isinstance(call.args[0], ast.JoinedStr)]
     assert len(calls) > 100 and formatted == []
+
+
+def test_a_translation_reaches_the_plugins_texts_and_the_schemas(tmp_path, monkeypatch):
+    source = tmp_path / "i18n" / f"plume_{QgsApplication.locale()}.ts"
+    subprocess.run([interpreter(), ROOT / "resources/tools/strings.py", source], check=True)
+    everything = source.read_text(encoding="utf-8")
+    translated = everything.replace('type="unfinished" />', ">übersetzt</translation>")
+    source.write_text(translated, encoding="utf-8")
+    subprocess.run(["lrelease", "-silent", source], check=True)
+    monkeypatch.setattr(assets, "RESOURCES", tmp_path)
+    translator = assets.install_translation()
+    try:
+        form = Form([TABLES["stack"]["diameter_m"]])
+        assert assets.tr("Live preview") == "übersetzt"
+        assert assets.tr("Particles up to 10 µm (PM10)") == "übersetzt"
+        assert form.editors["diameter_m"].accessibleName() == "übersetzt"
+    finally:
+        QCoreApplication.removeTranslator(translator)

@@ -47,6 +47,8 @@ def run_to_files(
     if "deposition" in files and "deposition" not in maps and "dry_deposition" in maps:
         maps["deposition"] = maps["dry_deposition"]
         warnings.append("Wet deposition is unavailable, so the map holds dry deposition only.")
+    if lacking := sorted(files.keys() - maps.keys()):
+        raise InputError(f"This run makes no map of {' or '.join(lacking)}. Skip that output.")
     with tempfile.TemporaryDirectory() as scratch:
         written = result.write(folder or Path(scratch, "run"), overwrite=True, report=bool(folder))
         _place({Path(path): written / maps[name]["file"] for name, path in files.items()})
