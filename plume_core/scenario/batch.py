@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats
-from ..schema import FEATURES, Table
+from ..errors import InputError
+from ..schema import FEATURES, Table, limits
 from ..schema.check import check_table
 from ..schema.problems import Problems
 from ..schema.words import quote
@@ -53,6 +54,14 @@ def typed_batch(kind: str, entries: Sequence[Any], crs: str, problems: Problems)
             problems,
         )
     return Batch(kind, f"The {table.label.lower()}s", crs, places, records, geometries)
+
+
+def check_count(kind: str, count: int) -> None:
+    if count > limits.MAX_FEATURES:
+        raise InputError(
+            f"There are {count:,} {kind}s; the limit is {limits.MAX_FEATURES:,}. "
+            "Keep those near the site."
+        )
 
 
 def points(xy: Any) -> Floats:

@@ -1,17 +1,43 @@
 """Which column of a layer fills which key, and in what unit."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import schema
 from ..errors import InputError
+from ..schema.features import X, Y
 from ..schema.matching import Match, own_slot, slot_field, slots, suggest_columns
 from ..schema.problems import Problems
-from ..schema.units import convert
+from ..schema.units import UNITS, convert, find_unit
 from ..schema.words import did_you_mean, find_name, quote
 from ..tables import Table
+from ..tables.layout import is_label
+from ..tables.numbers import EMPTY
 from .batch import POSITION_KEYS
 from .emissions import RATE_KEYS
+
+_POSITION_NAMES = (X.name, Y.name, *X.aliases, *Y.aliases)
+
+
+def with_unit_row(table: Table) -> Table:
+    """Spreadsheets often have the units in a row under the header. They join it."""
+    cells = [column[0] for column in table.columns] if len(table) else []
+    worded = all(cell == "" or is_label(cell) for cell in cells)
+    if table.geometry is not None or not worded:
+        return table
+    units = [cell.strip("()[] ") for cell in cells]
+    known = sum(any(find_unit(unit, base) for base in UNITS) for unit in units)
+    if 2 * known < max(sum(unit not in EMPTY for unit in units), 1):
+        return table
+    headers = []
+    for header, unit in zip(table.headers, units, strict=True):
+        # A position's unit is its CRS's, and Plume's own names hold theirs already.
+        own = (slot_field(kind, own_slot(kind, header) or "") for kind in schema.FEATURES.values())
+        is_known = any(field and find_unit(unit, field.unit) == field.unit for field in own)
+        is_position = find_name(header, _POSITION_NAMES)
+        headers.append(header if unit in EMPTY or is_position or is_known else f"{header} ({unit})")
+    return replace(table.take(slice(1, None)), headers=tuple(headers))
 
 
 def stated_columns(kind: schema.Table, columns: Mapping[str, Any], label: str) -> dict[str, Match]:

@@ -19,8 +19,8 @@ from ..schema.words import did_you_mean, quote, squash
 from ..tables import Table, read_layer, table_from_rows
 from ..tables.numbers import EMPTY
 from ..tables.table import as_text
-from .batch import POSITION_KEYS, Batch, points
-from .columns import match_columns, note_unmatched, stated_columns
+from .batch import POSITION_KEYS, Batch, check_count, points
+from .columns import match_columns, note_unmatched, stated_columns, with_unit_row
 from .crs import DEGREES, parse_crs
 from .emissions import RATE_KEYS
 from .geometry import parse_geometries
@@ -51,6 +51,7 @@ def layer_batch(
     if picked is not None:
         table = table.take(np.isin(np.arange(len(table)), picked))
     table = _filtered(table, layer.get("where", {}))
+    check_count(kind.name, len(table))
     values = check_table(_optional(kind.name), layer.get("values", {}), f"{label} values", problems)
     matches = match_columns(kind, table, stated, pollutants)
     left_out = [slot for slot, match in stated.items() if not match.column]
@@ -93,7 +94,7 @@ def _open(
     table = read_layer(
         layer["file"], layer.get("layer"), expect, layer.get("encoding"), layer.get("decimal")
     )
-    return replace(table, label=label if "name" in layer else table.label)
+    return replace(with_unit_row(table), label=label if "name" in layer else table.label)
 
 
 def _filtered(table: Table, where: Mapping[str, Any]) -> Table:

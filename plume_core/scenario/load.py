@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..schema import FEATURES, FORMAT, SCENARIO, TABLES, limits
 from ..schema.check import as_list, check_table
 from ..schema.problems import Problems
-from .batch import SOURCE_KINDS, Batch, typed_batch
+from .batch import SOURCE_KINDS, Batch, check_count, typed_batch
 from .crs import parse_crs, transform
 from .document import named_files, plain, read_with_changes
 from .emissions import Emissions
@@ -102,7 +102,7 @@ def _read_features(
     crs = keys.get("crs", "")
     typed = {kind: as_list(document[kind]) for kind in FEATURES if document.get(kind) is not None}
     for kind, entries in typed.items():
-        _check_count(kind, len(entries))
+        check_count(kind, len(entries))
     batches = [typed_batch(kind, entries, crs, problems) for kind, entries in typed.items()]
     if settings_are_sound:
         parse_crs(crs)
@@ -120,16 +120,8 @@ def _read_features(
     return batches
 
 
-def _check_count(kind: str, count: int) -> None:
-    if count > limits.MAX_FEATURES:
-        raise InputError(
-            f"There are {count:,} {kind}s; the limit is {limits.MAX_FEATURES:,}. "
-            "Keep those near the site."
-        )
-
-
 def _check_size(kind: str, batches: Sequence[Batch]) -> None:
-    _check_count(kind, sum(len(batch.records) for batch in batches))
+    check_count(kind, sum(len(batch.records) for batch in batches))
     vertices = sum(int(np.sum(shapely.get_num_coordinates(batch.geometries))) for batch in batches)
     if vertices > limits.MAX_VERTICES:
         raise InputError(

@@ -36,16 +36,22 @@ def reach_points(sources: Sequence[Source], weather: Mapping[str, Any], model: M
     It reaches equally far in all directions, so the grid stays put when the wind is turned.
     """
     stability, speed = _typical_weather(weather)
-    a, b, c = _SIGMA_Z[stability]
-    distance = np.geomspace(10, _MOST_M, 100)
     heights = np.array([_plume_height(source, speed) for source in sources])
-    peak = np.interp(heights / np.sqrt(2), a * distance * (1 + b * distance) ** c, distance)
+    peak = _peak_distance(heights, stability)
+    if stability == "D":  # the curve was drawn for low releases, and flattens too soon for tall
+        peak = np.minimum(peak, 2.5 * _peak_distance(heights, "C"))
     least = [_REGIONAL_M.get(model.name) or _LEAST_M[type(source)] for source in sources]
     margin = np.maximum(np.minimum(_BEYOND_PEAK * peak, _MOST_M), least)[:, None]
     boxes = shapely.bounds([shape_of(source) for source in sources])
     low, high = (boxes[:, :2] - margin).min(axis=0), (boxes[:, 2:] + margin).max(axis=0)
     corners = shapely.get_coordinates(shapely.box(*low, *high))
     return np.concatenate([corners, shapely.get_coordinates(model.trajectory)])
+
+
+def _peak_distance(heights: Floats, stability: str) -> Floats:
+    a, b, c = _SIGMA_Z[stability]
+    distance = np.geomspace(10, _MOST_M, 100)
+    return np.interp(heights / np.sqrt(2), a * distance * (1 + b * distance) ** c, distance)
 
 
 def shape_of(source: Any) -> Any:

@@ -40,7 +40,8 @@ def check_table(table: Table, given: Any, place: str, problems: Problems) -> dic
     for field in table.fields:
         if field.required and given.get(field.name) is None:
             about = field.help or (field.table.help if field.table else field.range_text)
-            problems.add(place, f"{field.name} is missing. {field.label}: {about}")
+            unit = f" in {field.unit}" if field.unit else ""
+            problems.add(place, f"{field.name} is missing. {field.label}{unit}: {about}")
     return checked
 
 

@@ -54,7 +54,8 @@ def own_slot(table: Table, header: str) -> str | None:
         prefix = len(field.name) + 1
         if field.type == "emission" and words(header[:prefix]) == words(field.name):
             pollutant = header[prefix:].strip("_.:()[] ")
-            if pollutant and not header[prefix - 1].isalnum():
+            names_unit = header_unit(f"of {pollutant}", field.unit)  # as in "emission_g_s (kg/h)"
+            if pollutant and not header[prefix - 1].isalnum() and not names_unit:
                 return f"{field.name}.{find_name(pollutant, POLLUTANTS) or pollutant}"
     if len(header) == _SHAPEFILE_NAME_LENGTH:
         longer = [slot for slot in slots(table) if slot.startswith(header.lower())]

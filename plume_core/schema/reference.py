@@ -131,6 +131,7 @@ def _limits() -> str:
         "A scenario, table or GeoJSON file, packed or unpacked": (
             f"{limits.MAX_FILE_BYTES / 1e6:,.0f} MB"
         ),
+        "Lines in a text table": f"{limits.MAX_ROWS:,}",
         "Columns in a table": f"{limits.MAX_COLUMNS:,}",
         "Stacks, areas, roads, belts or receptors, each": f"{limits.MAX_FEATURES:,}",
         "Vertices of each of these kinds": f"{limits.MAX_VERTICES:,}",

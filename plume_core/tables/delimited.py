@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ..errors import InputError
+from ..schema import limits
 from .layout import SEARCHED_ROWS, Row, build_table, find_header, header_score, is_comment
 from .table import Table
 
@@ -20,6 +21,11 @@ def parse_table(
     text: str, label: str, expect: Iterable[str] = (), decimal: str | None = None
 ) -> Table:
     """The table in `text`. `expect` holds names that its header is likely to have."""
+    if text.count("\n") > limits.MAX_ROWS:
+        raise InputError(
+            f"{label} has more than {limits.MAX_ROWS:,} lines, which is the limit. "
+            "Keep only the rows that are needed."
+        )
     expect = tuple(expect)
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     separator = max(_SEPARATORS, key=lambda mark: _fit(text, mark, expect))

@@ -33,7 +33,7 @@ def gis_layers(path: Path) -> list[str]:
     import pyogrio
 
     with _reading(path):
-        names = [str(name) for name, _ in pyogrio.list_layers(path)]
+        names = [str(name) for name, _ in pyogrio.list_layers(_gdal_name(path))]
     return [name for name in names if name != "layer_styles"]  # QGIS keeps its styles there
 
 
@@ -48,7 +48,7 @@ def read_gis(path: Path, layer: str | None, encoding: str | None, decimal: str |
     label = path.name if len(names) == 1 else f"{path.name}, layer {quote(name)}"
     with _reading(path):
         meta, ids, wkb, columns = pyogrio.raw.read(
-            path,
+            _gdal_name(path),
             layer=name,
             encoding=encoding,
             force_2d=True,
@@ -76,6 +76,13 @@ def read_gis(path: Path, layer: str | None, encoding: str | None, decimal: str |
         # A GeoPackage has no way to say "none" but by a CRS with this name.
         crs=None if crs is None or '["Undefined' in crs[:30] else crs,
     )
+
+
+def _gdal_name(path: Path) -> str:
+    """pyogrio would cut a plain path at "!", which it takes to lead into an archive."""
+    if "!" not in str(path):
+        return str(path)
+    return f"/vsizip/{path}" if path.suffix.lower() == ".zip" else f"/vsisubfile/0,{path}"
 
 
 @contextmanager

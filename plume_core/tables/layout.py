@@ -16,11 +16,14 @@ Row = tuple[int, list[Any]]  # its number in the file, and its cells
 
 SEARCHED_ROWS = 100
 _VALUE = re.compile(r"[\d\s.,:;+\-/eETZ]*\d[\d\s.,:;+\-/eETZ]*")
+_WKT = re.compile(r"[A-Za-z ]{5,25}\([\s(]*-?[\d.]+ -?\d")
 
 
 def is_label(cell: Any) -> bool:
     """Whether a cell could be the name of a column."""
-    return isinstance(cell, str) and cell != "" and not _VALUE.fullmatch(cell[:40])
+    if not isinstance(cell, str) or cell == "":
+        return False
+    return not _VALUE.fullmatch(cell[:40]) and not _WKT.match(cell)
 
 
 def is_comment(cells: list[Any]) -> bool:

@@ -148,6 +148,12 @@ def test_included_files_are_found_as_on_windows(convert, tmp_path):
     assert len(convert('INCLUDED "shared files\\STACKS.DAT"')[0]["stack"]) == 1
 
 
+def test_a_moved_project_finds_its_files_beside_it(convert, tmp_path):
+    save(tmp_path, STACK, "stacks.dat")
+    document, notes = convert("INCLUDED C:\\Jobs\\stacks.dat")
+    assert len(document["stack"]) == 1 and "beside the control file" in notes
+
+
 def test_includes_cannot_loop_or_nest_without_end(convert, tmp_path):
     with pytest.raises(InputError, match="include itself"):
         convert("INCLUDED run.inp")

@@ -25,6 +25,7 @@ from tests.inputs.helpers import (
 )
 
 RISE = {"diameter_m": 1.5, "exit_velocity_m_s": 10, "exit_temperature_k": 400}
+RATE = {"emission_g_s": 1}
 STACKS = [stack(name="Belém", **RISE), stack(name="Kiln", x=X + 300, height_m=60.5, **RISE)]
 
 
@@ -58,6 +59,14 @@ def test_every_format_gives_the_typed_stacks(tmp_path, suffix):
     assert scenario.warnings == ()
     assert path in scenario.input_files
     assert (path.with_suffix(".dbf") in scenario.input_files) == (suffix == ".shp")
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.geojson", "a.shp.zip"])
+def test_an_exclamation_mark_in_the_path(tmp_path, name):
+    (tmp_path / "jobs").mkdir()
+    frame()[["height_m", "geometry"]].to_file(tmp_path / "jobs" / name)
+    path = (tmp_path / "jobs").rename(tmp_path / "!jobs #1") / name
+    assert [found.height for found in load(layer=layer(path, values=RATE)).stacks] == [35, 60.5]
 
 
 @pytest.mark.parametrize(
@@ -110,6 +119,24 @@ def test_rows_with_pollutant_columns_lists_and_a_fallback_emission():
     assert first.factors.weekday[-2:] == (0.5, 0)
     assert first.sizes[0].diameter == pytest.approx(2.5e-6)
     assert second.emission == {"PM2.5": 0, "SO2": pytest.approx(0.001, rel=1e-3)}
+
+
+def test_a_row_of_units_joins_the_header(tmp_path):
+    text = f"Name,East,North,Height,emission_g_s\n-,m,m,[m],{{}}\nKiln,{X},{Y},30,3.6\n"
+    (found,) = load(layer=layer(save(tmp_path, text.format("g/s")))).stacks
+    assert (found.name, found.height) == ("Kiln", 30)
+    assert found.emission == {"pollutant": pytest.approx(0.0036)}
+    path = save(tmp_path, text.format("kg/h"))
+    assert "emission" in refusal(layer=layer(path))
+    columns = {"emission_g_s": {"column": "emission_g_s (kg/h)", "unit": "kg/h"}}
+    (found,) = load(layer=layer(path, columns=columns)).stacks
+    assert found.emission == {"pollutant": pytest.approx(0.001)}
+
+
+def test_a_constant_fills_in_for_one_pollutant_beside_another_s_column():
+    rows = [{"geometry": square(), "emission_g_s_SO2": 2}]
+    keys = {"kind": "area", "rows": rows, "values": {"emission_g_s": {"NOx": 1, "SO2": 9}}}
+    assert load(layer=[keys]).areas[0].emission == {"NOx": 0.001, "SO2": 0.002}
 
 
 def test_all_bad_rows_are_listed_together(tmp_path):

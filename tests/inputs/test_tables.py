@@ -152,6 +152,15 @@ def test_broken_layouts_name_their_cause(text, cause):
 
 def test_a_name_with_a_hash_is_not_a_comment():
     assert len(parse_table("name,x\n#1 boiler,5\n#2 boiler,6\n", "t")) == 2
+    assert len(parse_table('name,wkt\n#1,"LINESTRING (0 0, 1 1)"\n', "t")) == 1
+
+
+def test_limits_on_lines_and_columns(monkeypatch):
+    with pytest.raises(InputError, match="2,001 columns"):
+        parse_table(",".join(f"c{i}" for i in range(2001)), "t")
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
+    with pytest.raises(InputError, match="more than 2 lines"):
+        parse_table(CLEAN, "t")
 
 
 def test_a_list_inside_a_cell_is_not_taken_for_the_separator():

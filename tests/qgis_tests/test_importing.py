@@ -97,6 +97,21 @@ def test_a_scratch_layer_is_followed_with_its_filter_selection_and_unsaved_edits
     assert desktop.run()["budget"]["emitted"] == pytest.approx(2)
 
 
+def test_polygons_are_copied_in_as_existing_belts(desktop):
+    wood = f"Polygon (({X} {Y}, {X + 50} {Y}, {X + 50} {Y + 90}, {X} {Y}))"
+    layer = scratch_layer(f"Polygon?crs={CRS}&field=tree_height_ft:int", [(wood, 50)])
+    desktop.iface.setActiveLayer(layer)
+    dialog = opened(desktop)
+    status(desktop, dialog)
+    dialog.origin.linked.setChecked(False)
+    choose(dialog.kind, "belt")
+    choose(dialog.matching.lines["vegetation"].value, "hedge")
+    dialog.matching.lines["existing"].value.setChecked(True)
+    (belt,) = finish(desktop, dialog)["belt"]
+    assert (belt["vegetation"], belt["existing"]) == ("hedge", True)
+    assert belt["height_m"] == pytest.approx(15.24)
+
+
 def test_a_layer_without_a_crs_is_named(desktop):
     layer = scratch_layer("Point?field=name:string", [("Point (1 2)", "School")], "Schools")
     layer.setCrs(QgsCoordinateReferenceSystem())

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...scenario.aermod import convert_aermod
+from ...scenario.columns import with_unit_row
 from ...scenario.crs import DEGREES, parse_crs
 from ...scenario.emissions import Emissions
 from ...scenario.features import build_features
@@ -26,7 +27,7 @@ def describe(job: Job, path: str, layer: str | None, encoding: str | None) -> di
     layers = layer_names(path)
     layer = layer if layer in layers else next(iter(layers), None)
     expect = [name for kind in FEATURES.values() for name in expected_headers(kind)]
-    table = read_layer(path, layer, expect, encoding)
+    table = with_unit_row(read_layer(path, layer, expect, encoding))
     wkt = wkt_column(table) if table.geometry is None else None
     shapes = table.text(wkt) if wkt else table.geometry if table.geometry is not None else ()
     shown = [index for index, name in enumerate(table.headers) if name and name != wkt]

@@ -78,8 +78,15 @@ class Deck:
         self.notes.add(place, sentence)
 
     def find_file(self, name: str) -> Path | None:
-        """As on Windows, where most projects come from: either slash, and any letter case."""
+        """Where `name` says, or else beside the control file, as in a project that was moved."""
         path = Path(name.replace("\\", "/"))
+        found = self._follow(path)
+        if found is None and (found := self._follow(Path(path.name))):
+            self.note(f"{name} was not found; {found.name} beside the control file is used.")
+        return found
+
+    def _follow(self, path: Path) -> Path | None:
+        """In any letter case, as on Windows, where most projects come from."""
         found = self.folder / path.anchor
         for part in path.parts[bool(path.anchor) :]:
             if not os.path.exists(found / part) and os.access(found, os.R_OK) and found.is_dir():
