@@ -3,7 +3,7 @@ IN_ENV = bash resources/tools/in-env.sh
 # Named after the pins, so that changed pins install again and a fresh checkout does not.
 READY := .tools/ready-$(shell cat resources/tools/*-pins.txt | cksum | cut -d' ' -f1)
 
-.PHONY: validate bench run test check strings zip clean
+.PHONY: run test check validate bench docs strings zip clean
 
 run: $(READY)  ## Open QGIS with the demonstration; with no display, write its maps to build/demo
 	$(IN_ENV) python resources/tools/start_qgis.py $(ARGS)
@@ -23,6 +23,10 @@ validate: $(READY)  ## Accuracy; rewrites docs/validation.md. ARGS picks cases i
 
 bench: $(READY)  ## Speed; rewrites docs/speed.md. ARGS picks cases instead
 	$(IN_ENV) python -m benchmarks.bench $(or $(ARGS),--write)
+
+docs: $(READY)  ## Rewrite the reference and redraw the models' figures
+	$(IN_ENV) python -m plume_core.schema.reference > docs/reference.md
+	$(IN_ENV) python -m benchmarks.model_figures
 
 strings: $(READY)  ## The plugin's texts, for a translator, as build/plume.ts
 	$(IN_ENV) python resources/tools/strings.py build/plume.ts

@@ -106,7 +106,7 @@ class Jobs(QObject):
     def _offer_install(self, missing: list[str]) -> None:
         text = tr(
             "This QGIS lacks Python packages that Plume needs: {names}. Plume can download a "
-            "private copy, about 500 MB on disk, which leaves QGIS itself as it is."
+            "private copy, about 600 MB on disk, which leaves QGIS itself as it is."
         )
         remedy = (tr("Install"), self.install_packages)
         self._messages.error(text.format(names=", ".join(missing)), remedy)
