@@ -4,14 +4,15 @@ import argparse
 import os
 import platform
 import statistics
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
-from . import aermod
+from . import aermod, convergence
 from .cases import require_data
 from .manual import rewrite, table, verdict
 from .speed_cases import CASES, SIDE, many_stacks, million_cells, on_grid, repeated_years
@@ -31,28 +32,45 @@ _LINEAR = 11  # ten times the work, and a tenth for noise
 def main() -> int:
     args = _arguments()
     require_data()
-    chosen = args.cases or [*CASES, *CHECKS]
-    cases = [name for name in CASES if name in chosen]
-    blocks = {}
-    if cases:
-        rows = [_speed_row(name, args.aermod, args.aermod_side) for name in cases]
-        blocks["speed"] = table(_SPEED_HEADER, rows) + "\n\n" + _machine(cases, args)
-        print(blocks["speed"], end="\n\n", flush=True)
-    checks = [check for name in CHECKS if name in chosen for check in CHECKS[name]()]
-    if checks:
-        lines = [[*check[:3], verdict(check[3])] for check in checks]
-        blocks["growth"] = table(("Check", "Measured", "Target", "Result"), lines)
-        print(blocks["growth"])
-    if args.write:
-        for block, names in (("speed", CASES), ("growth", CHECKS)):
-            if set(names) <= set(chosen):
-                rewrite("speed.md", block, blocks[block])
-    return 0 if all(map(_in_time, cases)) and all(check[3] for check in checks) else 1
+    tables = {
+        "speed": partial(_speed_table, args=args),
+        "growth": _growth_table,
+        "fine": _fine_table,  # last, as its memory would count in that of later runs
+    }
+    all_met = True
+    for block, names in _GROUPS.items():
+        chosen = [name for name in names if name in args.cases or not args.cases]
+        if chosen:
+            text, met = tables[block](chosen)
+            all_met &= met
+            print(text, end="\n\n", flush=True)
+            if args.write and chosen == names:
+                rewrite("speed.md", block, text)
+    return 0 if all_met else 1
+
+
+def _speed_table(names: list[str], args: argparse.Namespace) -> tuple[str, bool]:
+    rows = [_speed_row(name, args.aermod, args.aermod_side) for name in names]
+    return f"{table(_SPEED_HEADER, rows)}\n\n{_machine(names, args)}", all(map(_in_time, names))
+
+
+def _growth_table(names: list[str]) -> tuple[str, bool]:
+    checks = [check for name in names for check in CHECKS[name]()]
+    return _judged(("Check", "Measured", "Target"), checks)
+
+
+def _fine_table(_: list[str]) -> tuple[str, bool]:
+    return _judged(("Case", "Map", "At the peak", "Elsewhere", "Target"), list(convergence.rows()))
+
+
+def _judged(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> tuple[str, bool]:
+    """Each row ends with whether its target is met."""
+    lines = [[*row[:-1], verdict(row[-1])] for row in rows]
+    return table((*header, "Result"), lines), all(row[-1] for row in rows)
 
 
 def _arguments() -> argparse.Namespace:
-    groups = {"speed": list(CASES), "growth": list(CHECKS)}
-    names = [*CASES, *CHECKS, *groups]
+    names = [*CASES, *CHECKS, *_GROUPS]
     parser = argparse.ArgumentParser(prog="python -m benchmarks.bench", description=__doc__)
     parser.add_argument("cases", nargs="*", metavar="CASE", help=", ".join(names))
     parser.add_argument("--aermod", type=Path, metavar="EXECUTABLE", help="time AERMOD as well")
@@ -73,7 +91,7 @@ def _arguments() -> argparse.Namespace:
         parser.error(f"{args.aermod} is not an executable")
     if args.aermod_side < 5:
         parser.error("--aermod-side must be 5 or more")
-    args.cases = [case for name in args.cases for case in groups.get(name, [name])]
+    args.cases = [case for name in args.cases for case in _GROUPS.get(name, [name])]
     return args
 
 
@@ -170,6 +188,7 @@ CHECKS: dict[str, Callable[[], Iterator[Check]]] = {
     "more-cells": _more_cells,
     "more-stacks": _more_stacks,
 }
+_GROUPS = {"speed": list(CASES), "growth": list(CHECKS), "fine": ["fine"]}
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -13,7 +13,6 @@ import plume_core
 
 from .cases import CRS, SHARED, Document, peer_case, receptors, stack
 
-PRAIRIE_GRASS_SAMPLE_SECONDS = 600
 KINCAID_ROUGHNESS = 0.1
 
 # Half a circle, as at Prairie Grass, closest on the axis so as to resolve a narrow plume.
@@ -45,11 +44,7 @@ def prairie_grass_scenario(run: Any) -> Document:
         "site": {"roughness_m": run.z0_m},
         "weather": _wind(run)
         | mixing
-        | {
-            "friction_velocity_m_s": run.ustar_m_s,
-            "obukhov_length_m": run.obukhov_m,
-            "averaging_time_s": PRAIRIE_GRASS_SAMPLE_SECONDS,
-        },
+        | {"friction_velocity_m_s": run.ustar_m_s, "obukhov_length_m": run.obukhov_m},
         "stack": [{key: release[key] for key in ("x", "y", "height_m", "emission_g_s")}],
     }
 

@@ -141,18 +141,25 @@ def finish(partial: Partial) -> dict[str, Floats]:
     return found
 
 
-def describe(statistic: Statistic) -> str:
+def describe(statistic: Statistic, is_odour: bool = False) -> str:
     """The statistic in words, for a map's description."""
-    means = f"{statistic.hours}-hour mean"
+    mean = f"{statistic.hours}-hour mean"
     if statistic.kind == "mean_year":
         return "Annual mean concentration"
     if statistic.kind == "over":
-        return f"Number of {means}s above the limit, background included"
+        limit = f"{statistic.value:g} ou/m³" if is_odour else f"{statistic.value * 1e9:g} µg/m³"
+        return f"{mean}s above {limit}, background included"
     if statistic.kind == "percentile":
-        return f"Percentile {statistic.value:g} of the {means}s"
-    if statistic.value == 1:
-        return f"Highest {means}"
-    return f"The {means} of rank {statistic.value:g} from the highest"
+        return f"{_ordinal(statistic.value)} percentile of {mean}s"
+    return (
+        f"Highest {mean}" if statistic.value == 1 else f"{_ordinal(statistic.value)} highest {mean}"
+    )
+
+
+def _ordinal(number: float) -> str:
+    teens = number % 100 // 10 == 1
+    ending = {1.0: "st", 2.0: "nd", 3.0: "rd"}.get(0 if teens else number % 10, "th")
+    return f"{number:g}{ending}"
 
 
 def _rank_from_top(statistic: Statistic, count: int) -> int:

@@ -8,7 +8,7 @@ import pytest
 
 from plume_core.scenario.model import Statistic
 from plume_core.solver.periods import series_statistics, split_days, split_years
-from plume_core.solver.statistics import finish, make_plan, merge, summarise
+from plume_core.solver.statistics import describe, finish, make_plan, merge, summarise
 from plume_core.weather.hours import Calendar
 from tests.removal.helpers import direct_statistic
 
@@ -120,3 +120,17 @@ def test_stubs_join_their_neighbour_and_short_years_are_warned_of(first, last, l
     periods, warnings = split_years(calendar_of(pd.date_range(first, last, freq="h")), "worst")
     assert [period.stop - period.start for period in periods] == lengths
     assert [warned in warning for warning in warnings] == ([True] if warned else [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "words"),
+    [
+        ("rank", 1, "Highest 8-hour mean"),
+        ("rank", 12, "12th highest 8-hour mean"),
+        ("rank", 22, "22nd highest 8-hour mean"),
+        ("percentile", 99.79, "99.79th percentile of 8-hour means"),
+        ("over", 350e-9, "8-hour means above 350 µg/m³, background included"),
+    ],
+)
+def test_statistics_are_put_in_words(kind, value, words):
+    assert describe(Statistic("", kind, 8, value)) == words

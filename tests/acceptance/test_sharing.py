@@ -1,0 +1,154 @@
+"""Wherever the tasks run, the result is the same."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import plume_core
+from plume_core.engine import cluster as cluster_module
+from tests.acceptance.helpers import (
+    area,
+    grid,
+    hot_stack,
+    receptors,
+    scenario,
+    square,
+    varied_hours,
+)
+
+ROOT = Path(plume_core.__file__).parents[1]
+
+
+@pytest.fixture(scope="module")
+def works(tmp_path_factory):
+    return scenario(
+        weather=varied_hours(tmp_path_factory.mktemp("weather") / "hours.csv", days=150),
+        grid=grid(2000, 100),
+        stack=[hot_stack(20), hot_stack(60, 300, -200)],
+        area=[area(square(100))],
+        receptor=receptors([(500, 100)]),
+        pollutant={"name": "SO2"},
+        statistics={"maps": ["max_24h", "p98_1h"]},
+    )
+
+
+@pytest.fixture(scope="module")
+def alone(works):
+    return plume_core.run(works, workers=1)
+
+
+def assert_same(result, expected):
+    assert result.rasters.keys() == expected.rasters.keys()
+    for name, values in expected.rasters.items():
+        assert np.abs(result.rasters[name] - values).max() <= 1e-5 * values.max(), name
+    assert result.budget == pytest.approx(expected.budget, rel=1e-5)
+    assert result.series.to_numpy() == pytest.approx(expected.series.to_numpy(), rel=1e-5)
+
+
+def children():
+    return set(psutil.Process().children(recursive=True))
+
+
+def test_two_workers_give_the_same_result_and_then_stop(works, alone):
+    before, seen, fractions = children(), set(), []
+
+    def progress(fraction, message):
+        fractions.append(fraction)
+        seen.update(children() - before)
+
+    assert_same(plume_core.run(works, progress, workers=2), alone)
+    assert len(seen) >= 2 and children() <= before
+    assert fractions == sorted(fractions) and (fractions[0], fractions[-1]) == (0, 1)
+
+
+def test_threads_give_the_same_result(works, alone):
+    with ThreadPoolExecutor(2) as executor:
+        assert_same(plume_core.run(works, executor=executor), alone)
+
+
+def test_cancel_leaves_no_process(works):
+    before = children()
+    with pytest.raises(plume_core.Cancelled):
+        plume_core.run(works, cancel=lambda: bool(children() - before), workers=2)
+    assert children() <= before
+
+
+class Cluster:
+    """A Dask scheduler and its workers, as processes on the loopback interface."""
+
+    def __init__(self, folder, exits):
+        self._folder, self._exits = folder, exits
+        record = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", record)
+        while not (record.exists() and record.read_text().rstrip().endswith("}")):
+            assert self.scheduler.poll() is None
+            time.sleep(0.05)
+        self.address = json.loads(record.read_text())["address"]
+
+    def add_worker(self):
+        return self._start("worker", self.address, "--no-nanny", "--nthreads", "1")
+
+    def _start(self, role, *arguments):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        process = self._exits.enter_context(
+            subprocess.Popen(
+                [sys.executable, "-m", f"distributed.cli.dask_{role}", *arguments, *local],
+                cwd=self._folder,
+                env=os.environ | {"PYTHONPATH": str(ROOT), "TMPDIR": str(self._folder)},
+            )
+        )
+        self._exits.callback(process.kill)
+        return process
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    pytest.importorskip("distributed")
+    with ExitStack() as exits:
+        yield Cluster(tmp_path, exits)
+
+
+def test_dask_gives_the_same_result_when_a_busy_worker_is_killed(works, alone, cluster):
+    from distributed import Client
+
+    workers = {worker.pid: worker for worker in (cluster.add_worker(), cluster.add_worker())}
+    killed = []
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        pids = client.run(os.getpid)
+
+        def kill_a_busy_worker():
+            busy = [address for address, tasks in client.processing().items() if tasks]
+            if busy and not killed:
+                killed.append(workers[pids[busy[0]]])
+                killed[0].kill()
+            return False
+
+        result = plume_core.run(works, cancel=kill_a_busy_worker, scheduler=cluster.address)
+        assert killed and len(client.nthreads()) == 1
+    assert_same(result, alone)
+
+
+def test_a_scheduler_without_workers_is_a_clear_error(works, cluster, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_FIRST_WORKER_SECONDS", 0.2)
+    with pytest.raises(plume_core.InputError, match="has no workers"):
+        plume_core.run(works, scheduler=cluster.address)
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(works):
+    pytest.importorskip("distributed")
+    with socket.socket() as reserved:  # bound, so that nothing else can listen there
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(plume_core.InputError, match=f"Cannot reach .* {address}"):
+            plume_core.run(works, scheduler=address)
