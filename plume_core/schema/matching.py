@@ -54,9 +54,13 @@ def own_slot(table: Table, header: str) -> str | None:
         prefix = len(field.name) + 1
         if field.type == "emission" and words(header[:prefix]) == words(field.name):
             pollutant = header[prefix:].strip("_.:()[] ")
-            names_unit = header_unit(f"of {pollutant}", field.unit)  # as in "emission_g_s (kg/h)"
-            if pollutant and not header[prefix - 1].isalnum() and not names_unit:
-                return f"{field.name}.{find_name(pollutant, POLLUTANTS) or pollutant}"
+            preset = find_name(pollutant, POLLUTANTS)
+            # What follows in brackets is more often a unit, as in "emission_g_s (kg/h)".
+            is_joined = header[prefix - 1 : prefix] in ("_", ".") and "(" not in header
+            if preset or (
+                pollutant and is_joined and not header_unit(f"of {pollutant}", field.unit)
+            ):
+                return f"{field.name}.{preset or pollutant}"
     if len(header) == _SHAPEFILE_NAME_LENGTH:
         longer = [slot for slot in slots(table) if slot.startswith(header.lower())]
         return longer[0] if len(longer) == 1 else None

@@ -126,8 +126,9 @@ def test_a_row_of_units_joins_the_header(tmp_path):
     (found,) = load(layer=layer(save(tmp_path, text.format("g/s")))).stacks
     assert (found.name, found.height) == ("Kiln", 30)
     assert found.emission == {"pollutant": pytest.approx(0.0036)}
-    path = save(tmp_path, text.format("kg/h"))
-    assert "emission" in refusal(layer=layer(path))
+    for unit in ("sacks", "kg/h"):
+        path = save(tmp_path, text.format(unit))
+        assert "emission" in refusal(layer=layer(path))
     columns = {"emission_g_s": {"column": "emission_g_s (kg/h)", "unit": "kg/h"}}
     (found,) = load(layer=layer(path, columns=columns)).stacks
     assert found.emission == {"pollutant": pytest.approx(0.001)}

@@ -1,6 +1,7 @@
 """Awkward inputs, followed from the user's files to the results."""
 
 import json
+import re
 
 import geopandas
 import numpy as np
@@ -60,6 +61,8 @@ def test_unknown_rain_leaves_wet_deposition_unavailable(tmp_path, rain):
     record = json.loads((tmp_path / "out/run.json").read_text(encoding="utf-8"))
     assert record["budget"]["dry"] > 0 and record["budget"]["wet"] is None
     assert record["hours"] == {"total": 24, "used": 12, "calm": 11, "missing": 1}
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert re.search(r"Divisor of the mean(\s|<[^>]*>)*12 hours", report)
     maps = {path.stem for path in (tmp_path / "out").glob("*.tif")}
     assert {"concentration", "dry_deposition"} <= maps
     assert not {"wet_deposition", "deposition"} & maps
