@@ -10,7 +10,7 @@ import shapely
 from ..arrays import Floats
 from ..engine.belts.media import Canopy
 from ..engine.belts.stands import Stands
-from ..engine.belts.study import Study, calibration
+from ..engine.belts.study import OpenGround, Study, calibration
 from ..engine.control import Control
 from ..solver.belts.cover import Outlines
 from ..solver.belts.passes import Survey, Trial, Variant, survey, try_squares
@@ -34,12 +34,12 @@ class Assessor:
     offset: float  # the exposure that the march cannot account for, which no belt changes
 
     @classmethod
-    def of(cls, request: Request, hours: Hours, control: Control) -> Self:
+    def of(cls, request: Request, hours: Hours, open_ground: OpenGround, control: Control) -> Self:
         scenario, stands = request.scenario, Stands.of(request.scenario)
         trials = [Canopy(request.vegetation, factor) for factor in (CENTRAL, LOW, HIGH)]
         canopies = [*stands.kinds, *trials]
-        study = Study.of(scenario, hours, request.pollutant, canopies, control.span(0, 0.5))
-        marched = [rows[0] for rows in _concentrations(study, [], [{}], control.span(0.5, 1))]
+        study = Study.of(scenario, hours, request.pollutant, canopies, open_ground)
+        marched = [rows[0] for rows in _concentrations(study, [], [{}], control)]
         importance = [
             request.weights * calibration(solved, own)
             for solved, own in zip(study.open_parts, marched, strict=True)

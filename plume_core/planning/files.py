@@ -10,7 +10,7 @@ from ..output.text import write_csv
 from ..scenario import write_scenario
 from ..schema.check import as_list
 from .plan import RECORD, Plan
-from .report import plan_section
+from .report import findings, plan_section
 
 _PLOTS = "plan.gpkg"
 _PLOT_STYLE = """<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
@@ -44,7 +44,7 @@ def write_plan(plan: Plan, folder: Path, overwrite: bool) -> Path:
         write_csv(staging / "curve.csv", plan.curve)
         _write_planted(plan, staging)
         write_report(staging / "report.html", plan.result, [plan_section(plan)])
-        write_json(staging / RECORD, plan.summary)
+        write_json(staging / RECORD, plan.summary | {"findings": dict(findings(plan))})
     return folder
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
+from ..engine.belts import disperse_with_belts
 from ..engine.belts.shapes import on_grid
-from ..engine.belts.study import at_targets
+from ..engine.belts.study import OpenGround, at_targets
 from ..engine.control import Cancel, Control, Progress
 from ..engine.executors import open_workers
-from ..engine.runner import solve_pollutants
 from ..errors import InputError
 from ..output import build_result
 from ..scenario.model import Belt, Scenario
@@ -45,13 +45,14 @@ def plant(
 def _plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     hours = load_hours(scenario)
     control.report(0, f"Dispersing {request.pollutant.name}")
-    assessor = Assessor.of(request, hours, control.span(0, 0.1))
-    if not any(request.weights @ part > 0 for part in assessor.study.open_parts):
+    open_ground = OpenGround.of(request.scenario, hours, request.pollutant, control.span(0, 0.07))
+    if not any(request.weights @ part > 0 for part in open_ground.parts):
         raise InputError(
             f"No {request.pollutant.name} reaches those to protect, so planting cannot help them. "
             "Check the emissions, the wind and [planting] protect."
         )
-    control.report(0.1, "Mapping the benefit of planting")
+    control.report(0.07, "Mapping the benefit of planting")
+    assessor = Assessor.of(request, hours, open_ground, control.span(0.07, 0.1))
     start, cells, benefits = _first_look(assessor, control.span(0.1, 0.4))
     choice, last_batch, before_last = choose(assessor, start, benefits[0], control.span(0.4, 0.75))
 
@@ -69,7 +70,10 @@ def _plan(scenario: Scenario, request: Request, control: Control) -> Plan:
     ]
 
     planted = replace(request.scenario, belts=(*scenario.belts, *belts))
-    (solution,) = solve_pollutants(planted, hours, control.span(0.85, 1))
+    solution = open_ground.solution
+    if planted.belts:
+        last = control.span(0.85, 1)
+        solution = disperse_with_belts(planted, hours, request.pollutant, last, open_ground)
     exposure_after = float(request.weights @ at_targets(solution.fields["concentration"]))
     effect = solution.fields.get("belt_effect")
     exposure_before = exposure_after - (request.weights @ at_targets(effect) if effect else 0.0)

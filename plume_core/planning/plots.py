@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
+from scipy.spatial import KDTree, Voronoi
 
 from ..arrays import Floats
 from ..scenario.frame import Grid
@@ -66,12 +66,7 @@ def cut_plots(land: shapely.Geometry, grid: Grid, width: float, wanted_area: flo
     side = min(np.sqrt(wanted_area / _FEWEST_IN_PLAN), USUAL_SIDE)
     side = max(side, width, np.sqrt(usable.area / _MOST_PLOTS))
     seeds = _seeds(core, grid, side, 2 * radius)
-    if len(seeds) == 1:
-        cells = np.array([usable.envelope])
-    else:
-        diagram = shapely.voronoi_polygons(shapely.multipoints(seeds), extend_to=land, ordered=True)
-        cells = shapely.get_parts(diagram)
-    shapes = _clipped(cells, usable)
+    shapes = _clipped(_nearest_cells(seeds, usable), usable)
     for index in np.flatnonzero(shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON):
         shapes[index] = _part_at(shapes[index], shapely.Point(seeds[index]))
     return Plots(shapes, seeds, width)
@@ -99,6 +94,17 @@ def _seeds(core: shapely.Geometry, grid: Grid, side: float, apart: float) -> Flo
     for first, second in sorted(KDTree(seeds).query_pairs(apart)):
         kept[second] &= not kept[first]
     return seeds[kept]
+
+
+def _nearest_cells(seeds: Floats, land: shapely.Geometry) -> Floats:
+    """By Qhull, since GEOS can fail on the many equal distances of a square lattice."""
+    low, high = np.reshape(land.bounds, (2, 2))
+    far = (low + high) / 2 + 3 * (high - low).max() * np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
+    diagram = Voronoi(np.concatenate([seeds, far]))
+    regions = [diagram.regions[index] for index in diagram.point_region[: len(seeds)]]
+    owner = np.repeat(np.arange(len(seeds)), [len(region) for region in regions])
+    corners = diagram.vertices[np.concatenate(regions)]
+    return shapely.convex_hull(shapely.multipoints(corners, indices=owner))
 
 
 def _clipped(cells: Floats, land: shapely.Geometry) -> Floats:

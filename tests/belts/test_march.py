@@ -19,6 +19,7 @@ from plume_core.solver.belts.cover import gather, lay
 from plume_core.solver.belts.march import Flow, march
 from plume_core.solver.belts.outlines import outlines
 from plume_core.solver.belts.sheet import Fan, Strip
+from plume_core.solver.belts.sideways import Eddies, Veering
 from tests.published.helpers import reference
 
 TWO_LAYER = reference("two-layer")
@@ -42,9 +43,9 @@ def column(thickness, wind, diffusivity, release, loss=0, uptake=0, ground=0, se
 
 @pytest.mark.parametrize("row", BELT_ROWS, ids=lambda row: f"{row.case}-{row.Index}")
 def test_belt_over_all_the_ground_matches_the_two_layer_solution(row):
-    within = np.full(100, row.hg / 100)
-    above = np.diff(np.geomspace(row.hg, row.H, 101))
-    thickness, leafy = np.concatenate([within, above]), np.arange(200) < 100
+    within = np.full(60, row.hg / 60)
+    above = np.diff(np.geomspace(row.hg, row.H, 61))
+    thickness, leafy = np.concatenate([within, above]), np.arange(120) < 60
     wind = np.where(leafy, row.u1, row.u2)
     release = height_weights(np.append(0, thickness.cumsum()), np.array([row.hs]))
     shared = {"release": release, "loss": row.alpha2, "ground": row.vd}
@@ -57,13 +58,13 @@ def test_belt_over_all_the_ground_matches_the_two_layer_solution(row):
     )
     # Over open ground the same air moves at the upper layer's speed, in thinner tubes.
     bare = column(thickness * wind / row.u2, row.u2, row.K2, **shared)
-    heights = np.append(row.z, np.linspace(0, row.H, 601))
+    heights = np.append(row.z, np.geomspace(0.5, row.H, 40))
     short = row.x / 2000
     stations = np.array([0, short, row.x / 2 + short / 2, row.x, row.x + short]) - short / 2
     sheet = Strip(np.zeros(2), 0.0, stations, np.array([-30.0, -10, 0, 10, 30]))
     emission = np.zeros((4, 1, 1, 4))
     emission[0, ..., 1] = row.Q / short / 10
-    flow = Flow(Medium([bare, canopy], heights), sheet, emission, np.full(4, row.beta))
+    flow = Flow(Medium([bare, canopy], heights), sheet, emission, Veering(sheet, 0.05))
 
     *_, (_, readings) = march(flow, {1: np.ones(sheet.shape)})
     crosswind = readings[0, :GROUND_FLUX] @ np.diff(sheet.edges)
@@ -74,7 +75,7 @@ def test_belt_over_all_the_ground_matches_the_two_layer_solution(row):
         assert crosswind[0] == pytest.approx(row.B, abs=3e-4 * crosswind.max())
 
 
-def small_flow(sheet, eddy_length):
+def small_flow(sheet):
     thickness = 0.4 * 1.4 ** np.arange(14)
     z = thickness.cumsum() - thickness / 2
     release = np.eye(14)[2]
@@ -90,7 +91,8 @@ def small_flow(sheet, eddy_length):
     emission = np.zeros((sheet.shape[0], 1, 1, sheet.shape[1]))
     emission[1] = 1 + np.sin(np.arange(sheet.shape[1])) ** 2
     medium = Medium([bare, canopy], np.array([1.5]))
-    return Flow(medium, sheet, emission, np.full(sheet.shape[0], eddy_length))
+    sideways = Eddies(sheet, 1.0) if isinstance(sheet, Fan) else Veering(sheet, 0.08)
+    return Flow(medium, sheet, emission, sideways)
 
 
 STATIONS = np.cumsum([0] + [5.0] * 10 + [10.0] * 25)
@@ -100,7 +102,7 @@ FAN = Fan(np.zeros(2), 3.5, STATIONS, np.linspace(-np.pi, np.pi, 361))
 
 @pytest.mark.parametrize("sheet", [STRIP, FAN], ids=["strip", "fan"])
 def test_mass_is_conserved_through_a_patchy_canopy(sheet):
-    flow = small_flow(sheet, eddy_length=3.0)
+    flow = small_flow(sheet)
     cover = np.random.default_rng(1).random(sheet.shape).round(1)
     cover[-1] = 0
     removed = np.zeros(3)
@@ -115,15 +117,11 @@ def test_mass_is_conserved_through_a_patchy_canopy(sheet):
 
 
 def exposure_and_runs(flow, cover, importance):
-    entering, exposure = [], 0
-    for step, (state, readings) in enumerate(march(flow, cover)):
-        entering.append(state.copy())
-        exposure += (readings[:, :GROUND_FLUX] * importance[step]).sum()
-    return exposure, sweep(flow, cover, entering, importance, [1], reach=75)
+    return sweep(flow, cover, importance, [1], reach=75)
 
 
 def test_adjoint_gives_the_exact_effect_of_planting_one_cell():
-    flow, random = small_flow(STRIP, eddy_length=3.0), np.random.default_rng(2)
+    flow, random = small_flow(STRIP), np.random.default_rng(2)
     importance = random.random((STRIP.shape[0], 1, 1, STRIP.shape[1]))
     cover = random.random(STRIP.shape) * (random.random(STRIP.shape) < 0.3)
     before, runs = exposure_and_runs(flow, {1: cover}, importance)
@@ -131,13 +129,13 @@ def test_adjoint_gives_the_exact_effect_of_planting_one_cell():
         more = cover.copy()
         more[step, lane] += 1
         after, _ = exposure_and_runs(flow, {1: more}, importance)
-        assert runs[0, step, 1, lane] == pytest.approx(after - before, rel=1e-7)
+        assert runs[0, step, 1, lane] == pytest.approx(after - before, rel=1e-4)
 
 
 @pytest.mark.parametrize("sheet", [STRIP, FAN], ids=["strip", "fan"])
 @pytest.mark.parametrize("centre", [(45, 25), (150, 50), (200, 100)])
 def test_adjoint_gives_the_effect_of_a_whole_plot(sheet, centre):
-    flow = small_flow(sheet, eddy_length=1.0)
+    flow = small_flow(sheet)
     importance = np.zeros((sheet.shape[0], 1, 1, sheet.shape[1]))
     importance[-5:, 0, 0] = np.diff(sheet.edges)
     before, runs = exposure_and_runs(flow, {}, importance)

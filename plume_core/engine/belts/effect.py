@@ -13,7 +13,7 @@ from ..control import Control
 from .families import Family
 from .hourly import Hourly
 from .stands import Stands
-from .study import Study, calibration, ratio
+from .study import OpenGround, Study, calibration, ratio
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,16 @@ class Effect:
     hourly_ratios: Floats  # (hour classes, hourly targets)
 
 
-def belt_effect(scenario: Scenario, hours: Hours, pollutant: Pollutant, control: Control) -> Effect:
+def belt_effect(
+    scenario: Scenario,
+    hours: Hours,
+    pollutant: Pollutant,
+    open_ground: OpenGround,
+    control: Control,
+) -> Effect:
     stands = Stands.of(scenario)
     shapes = [belt.geometry for belt in scenario.belts]
-    study = Study.of(scenario, hours, pollutant, stands.canopies(), control.span(0, 0.3), shapes)
+    study = Study.of(scenario, hours, pollutant, stands.canopies(), open_ground, shapes)
     variants = stands.variants(study)
     distinct = [one for index, one in enumerate(variants) if one not in variants[index + 1 :]]
     layers = [study.outlines(stands.ground[members]) for members in stands.layers.values()]
@@ -56,7 +62,6 @@ def belt_effect(scenario: Scenario, hours: Hours, pollutant: Pollutant, control:
         np.zeros(2 * len(scenario.belts)),
     )
     changes, ratios, by_class = np.zeros((len(variants), count)), [], hourly.zeros()
-    control = control.span(0.3, 1)
     control.report(0, "Carrying the air through the belts")
     for family, solved, part in zip(
         study.families, study.open_parts, study.controls(control), strict=True

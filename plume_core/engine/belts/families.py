@@ -52,10 +52,7 @@ class Setting:
     extent: Extent
 
     def families(self) -> list[Family]:
-        scenario, name = self.scenario, self.pollutant.name
-        stacks = [one for one in scenario.stacks if one.emission[name] > 0]
-        low: list[Area | Road] = [*scenario.areas, *scenario.roads]
-        low = [one for one in low if one.emission[name] > 0]
+        stacks, low = emitting(self.scenario, self.pollutant)
         return [*([self._stacks(stacks)] if stacks else []), *([self._low(low)] if low else [])]
 
     def _media(self, sources: Sequence[Source], faces: Floats) -> Media:
@@ -94,8 +91,7 @@ class Setting:
         air = FanAir(
             media.medium(release, self.heights),
             sheet,
-            stack.emission[self.pollutant.name],
-            start=np.tile(climate.mean(_virtual_origin(climate, height)), modes),
+            np.tile(stack.emission[self.pollutant.name] * _onset(climate, height, sheet), modes),
             winds=np.tile(
                 self._winds(hourly_factor(stack.factors, climate.hours), sheet.shape[1]), (modes, 1)
             ),
@@ -156,6 +152,15 @@ class Setting:
         return strengths, total / strengths.sum()
 
 
+def emitting(scenario: Scenario, pollutant: Pollutant) -> tuple[list[Stack], list[Area | Road]]:
+    """The sources of each family that emit the pollutant."""
+    low: list[Area | Road] = [*scenario.areas, *scenario.roads]
+    return (
+        [one for one in scenario.stacks if one.emission[pollutant.name] > 0],
+        [one for one in low if one.emission[pollutant.name] > 0],
+    )
+
+
 def _sectors(shares: Floats) -> list[tuple[int, int]]:
     """Ranges of bins, narrow where the wind often blows."""
     sectors = []
@@ -209,8 +214,8 @@ def _plume(stack: Stack, method: str, climate: Climate, media: Media) -> tuple[F
     return np.where(path.share_aloft < 1, height, path.height_aloft), shares
 
 
-def _virtual_origin(climate: Climate, height: Floats) -> Floats:
-    """How far downwind eddy diffusion must start, to bring a plume to the ground on time.
+def _onset(climate: Climate, height: Floats, sheet: Sheet) -> Floats:
+    """The share (steps, classes) of a plume that begins to diffuse in each step.
 
     A young plume spreads more slowly than diffusion would (Taylor 1921), and so lags it.
     """
@@ -218,4 +223,8 @@ def _virtual_origin(climate: Climate, height: Floats) -> Floats:
     sigma_w, diffusivity = profiles.sigma_w(air, height), profiles.diffusivity(air, height)
     time_scale, depth = diffusivity / sigma_w**2, height / 3
     landing = depth / sigma_w + depth**2 / (2 * diffusivity)
-    return -profiles.wind_speed(air, height) * time_scale * np.expm1(-landing / time_scale)
+    lag = -profiles.wind_speed(air, height) * time_scale * np.expm1(-landing / time_scale)
+    shares = [
+        np.histogram(lag, sheet.stations, weights=one)[0] / one.sum() for one in climate.shares
+    ]
+    return np.transpose(shares)

@@ -14,7 +14,7 @@ from ...arrays import Floats
 from ...solver.belts.sheet import Fan, Sheet, Strip, rotate
 
 # Columns marched, over all sheets and cases, for each variant.
-COLUMNS = 12e6
+COLUMNS = 9e6
 _THIN_BELT_ALLOWANCE = 2.0
 _MOST_STEPS = 320
 _USUAL_STEP = 10.0  # [m]; the finest, but for thin belts and near stacks

@@ -13,17 +13,28 @@ from ..dispersion import Factors, disperse
 from .advice import belt_parameters, belt_warnings
 from .effect import Effect, belt_effect
 from .hourly import needs_hourly_maps
-from .study import at_targets, calibration, ratio
+from .study import OpenGround, at_targets, calibration, ratio
 
 # A percentage of less than this share of the highest concentration says nothing.
 _TRACE = 1e-6
 
 
 def disperse_with_belts(
-    scenario: Scenario, hours: Hours, pollutant: Pollutant, control: Control
+    scenario: Scenario,
+    hours: Hours,
+    pollutant: Pollutant,
+    control: Control,
+    known: OpenGround | None = None,
 ) -> Solution:
+    """`known` saves solving again without belts."""
     again = needs_hourly_maps(scenario, pollutant)
-    effect = belt_effect(scenario, hours, pollutant, control.span(0, 0.5 if again else 1))
+    means = control.span(0, 0.5 if again else 1)
+    if known is None:
+        known, means = (
+            OpenGround.of(scenario, hours, pollutant, means.span(0, 0.4)),
+            means.span(0.4, 1),
+        )
+    effect = belt_effect(scenario, hours, pollutant, known, means)
     bare = effect.study.open_ground
     open_ground = at_targets(bare.fields["concentration"])
     before, after = (np.maximum(open_ground + one, 0) for one in (effect.existing, effect.planted))
@@ -40,9 +51,9 @@ def disperse_with_belts(
         shape = scenario.grid.shape if scenario.grid else None
         return Field(quantity, description, cells.reshape(shape) if shape else None, receptors)
 
-    means, budget = _deposition(scenario, bare, effect)
+    deposition, budget = _deposition(scenario, bare, effect)
     fields = dict(solution.fields)
-    for name, values in (means | {"concentration": after}).items():
+    for name, values in (deposition | {"concentration": after}).items():
         fields[name] = field(fields[name].quantity, fields[name].description, values)
     change = after - before
     airflow = np.maximum(open_ground + effect.airflow, 0) - before

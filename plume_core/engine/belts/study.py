@@ -16,7 +16,7 @@ from ...weather.hours import Hours
 from ..control import Control
 from ..dispersion import disperse
 from .climate import Climate
-from .families import Family, Setting
+from .families import Family, Setting, emitting
 from .layout import Extent
 from .media import Canopy
 from .shapes import footprint, targets_of
@@ -24,6 +24,30 @@ from .shapes import footprint, targets_of
 # Where the march has less than this share of the main solver's concentration, as at the very
 # edge of a plume, its ratio means little, and its own difference is trusted instead.
 _LEAST_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class OpenGround:
+    """The main solver's means, without belts."""
+
+    solution: Solution
+    parts: list[Floats]  # of its concentration at the targets, from each family
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, hours: Hours, pollutant: Pollutant, control: Control
+    ) -> "OpenGround":
+        bare = replace(scenario, belts=(), statistics=())
+        pollutant = replace(pollutant, no2_method=None)
+        families = sum(map(bool, emitting(scenario, pollutant)))
+        solution = disperse(bare, hours, pollutant, control.span(0, 0.7 if families == 2 else 1))
+        parts = [at_targets(solution.fields["concentration"])]
+        if families == 2:
+            only_stacks = replace(bare, areas=(), roads=())
+            stacks = disperse(only_stacks, hours, pollutant, control.span(0.7, 1))
+            part = at_targets(stacks.fields["concentration"])
+            parts = [part, np.maximum(parts[0] - part, 0)]
+        return cls(solution, parts[:families])
 
 
 @dataclass(frozen=True)
@@ -42,7 +66,7 @@ class Study:
         hours: Hours,
         pollutant: Pollutant,
         canopies: Sequence[Canopy],
-        control: Control,
+        open_ground: OpenGround,
         resolve: Sequence[shapely.Geometry] = (),
     ) -> "Study":
         """`resolve` holds the belts for which the sheets may be cut more finely."""
@@ -53,16 +77,7 @@ class Study:
         extent = replace(_extent(scenario, resolve), refinement=scenario.model.refinement)
         families = Setting(scenario, pollutant, climate, canopies, heights, extent).families()
 
-        bare = replace(scenario, belts=(), statistics=())
-        pollutant = replace(pollutant, no2_method=None)
-        solution = disperse(bare, hours, pollutant, control.span(0, 1 / max(len(families), 1)))
-        parts = [at_targets(solution.fields["concentration"])]
-        if len(families) == 2:
-            only_stacks = replace(bare, areas=(), roads=())
-            stacks = disperse(only_stacks, hours, pollutant, control.span(0.5, 1))
-            part = at_targets(stacks.fields["concentration"])
-            parts = [part, np.maximum(parts[0] - part, 0)]
-        return cls(climate, canopies, targets, families, solution, parts[: len(families)])
+        return cls(climate, canopies, targets, families, open_ground.solution, open_ground.parts)
 
     def column(self, canopy: Canopy) -> int:
         return 1 + self.canopies.index(canopy)

@@ -11,58 +11,78 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Floats
-from .march import Cover, Flow, Sideways, patches
+from .column import GROUND_FLUX
+from .march import Cover, Flow, march, patches
 from .sheet import Sheet, split_index
 
 _CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 _MOST_CHORDS = 8
+_FLOOR = 1e-12
 
 
 def sweep(
+    flow: Flow, cover: Cover, importance: Floats, trials: Sequence[int], reach: float
+) -> tuple[float, Floats]:
+    """The exposure, and its change (trials, steps + 1, run's length + 1, lanes) by each run.
+
+    The exposure is the sum of the march's readings of concentration times `importance`
+    (steps, cases, heights, lanes). `trials` are the canopies to try, and `reach` [m] is the
+    longest run.
+    """
+    entering, exposure, unit = [], 0.0, flow.emission.max() or 1.0
+    for step, (state, readings) in enumerate(march(flow, cover)):
+        entering.append(_single(state / unit))
+        exposure += float((readings[:, :GROUND_FLUX] * importance[step]).sum())
+    scale = abs(importance).max() or 1.0
+    runs = _march_back(flow, cover, entering, importance / scale, list(trials), reach)
+    return exposure, runs * (scale * unit)
+
+
+def _march_back(
     flow: Flow,
     cover: Cover,
-    entering: Sequence[Floats],
+    entering: list[Floats],
     importance: Floats,
-    trials: Sequence[int],
+    trials: list[int],
     reach: float,
 ) -> Floats:
-    """The change of exposure (trials, steps + 1, run's length + 1, lanes) from planting a run.
-
-    `entering` holds what `march` gave for each step. The exposure is the sum of its readings
-    of concentration times `importance` (steps, cases, heights, lanes). `trials` are the canopies
-    to try, and `reach` [m] is the longest run.
-    """
-    sheet, tubes = flow.sheet, flow.medium.tubes
-    (steps, lanes), cases = sheet.shape, flow.medium.cases
-    transfers, sideways, planted = flow.transfers(), Sideways(flow), patches(flow, cover)
+    sheet, tubes, cases = flow.sheet, flow.medium.tubes, flow.medium.cases
+    (steps, lanes), transfers, planted = sheet.shape, flow.transfers(), patches(flow, cover)
     ends = np.searchsorted(sheet.stations, sheet.stations[1:] + reach)
     depths = np.minimum(ends, steps) - np.arange(steps)
     runs = np.zeros((len(trials), steps + 1, depths.max() + 1, lanes))
     # The worth of what leaves a step, and the part of it that runs of each length would change.
     worth = np.zeros((cases, transfers[0].shape[-2], lanes))
-    changed = np.zeros((len(trials), 0, cases, tubes, lanes))
+    changed = np.zeros((len(trials), 0, cases, tubes, lanes), np.float32)
     for step in reversed(range(steps)):
         transfer, depth = transfers[step], depths[step]
         back = transfer[..., :tubes].swapaxes(-1, -2)
         worth[:, tubes : tubes + importance.shape[2]] = importance[step]
+        change, single = _single(transfer[trials]), _single(worth)
         ahead = changed[:, : depth - 1]
 
-        made = transfer[trials] @ entering[step]
-        own = np.einsum("twkl,wkl->tl", made, worth)
+        made = change @ entering[step]
+        own = np.einsum("twkl,wkl->tl", made, single)
         runs[:, step, 1:] = own[:, None] + runs[:, step + 1, :-1]
         runs[:, step, 2 : depth + 1] += np.einsum("twkl,tnwkl->tnl", made[:, :, :tubes], ahead)
 
-        changed = np.empty((len(trials), depth, cases, tubes, lanes))
-        changed[:, 0] = back[trials] @ worth
-        np.matmul((back[0] + back[trials])[:, None, ..., :tubes], ahead, out=changed[:, 1:])
+        changed = np.empty((len(trials), depth, cases, tubes, lanes), np.float32)
+        np.matmul(change[..., :tubes].swapaxes(-1, -2), single, out=changed[:, 0])
+        through = _single((back[0] + back[trials])[:, None, ..., :tubes])
+        np.matmul(through, ahead, out=changed[:, 1:])
         changed[:, 1:] += changed[:, :1]
 
         before = back[0] @ worth
         for canopy, span, share in planted[step]:
             before[..., span] += back[canopy] @ (worth[..., span] * share)
         if step:
-            worth[:, :tubes] = sideways.adjoint(step - 1, before)
+            worth[:, :tubes] = flow.sideways.adjoint(step - 1, before)
     return runs
+
+
+def _single(values: Floats) -> Floats:
+    """Values of order 1 in single precision, held clear of the slow denormal numbers."""
+    return (values + _FLOOR).astype(np.float32)
 
 
 def square_effects(

@@ -12,11 +12,12 @@ from .cover import Outlines, gather, lay
 from .directions import Wander
 from .march import Cover, Flow, march
 from .sheet import Sheet
+from .sideways import Eddies, Veering
 
 # Sideways diffusivity over wind speed [m], of the eddies too small to count as wandering.
-EDDY_LENGTH = 1.0
-# Plumes of strips in neighbouring directions are kept this many sigmas apart at most.
-_SIGMAS_APART = 2.5
+_EDDY_LENGTH = 1.0
+# A strip's spread as a share of its sector, which leaves a ripple of 2·exp(-2π·share).
+_VEER = 0.45
 
 # A way to plant the layers: the canopy of each that is present, by its place in the layers.
 Variant = Mapping[int, int]
@@ -44,11 +45,7 @@ class StripAir:
     def flow(self) -> Flow:
         laid = [lay(outlines, self.sheet, rates) for outlines, rates in self.sources]
         emission = np.stack(laid, axis=1)[:, None]
-        along = self.sheet.middles
-        emitting = emission.any(axis=(1, 2, 3))
-        age = along - np.maximum.accumulate(np.where(emitting, along, along[0]))
-        bridging = age * (self.sector / _SIGMAS_APART) ** 2
-        return Flow(self.medium, self.sheet, emission, np.maximum(bridging, EDDY_LENGTH))
+        return Flow(self.medium, self.sheet, emission, Veering(self.sheet, _VEER * self.sector))
 
     def weights(self) -> Floats:
         steps, lanes = self.sheet.shape
@@ -61,17 +58,14 @@ class FanAir:
 
     medium: Medium
     sheet: Sheet
-    emission: float
-    start: Floats  # [m] from the stack at which each case's plume begins to diffuse
+    emission: Floats  # (steps, cases): a high plume begins to diffuse some way downwind
     winds: Floats  # (cases, lanes): each lane's share of the mean winds
     wander: Wander  # (steps, cases)
 
     def flow(self) -> Flow:
-        steps, lengths = self.sheet.shape[0], np.diff(self.sheet.stations)
-        emission = np.zeros((steps, len(self.start), 1, 1))
-        step = np.minimum(self.sheet.step_index(self.start).astype(np.intp), steps - 1)
-        emission[step, np.arange(len(step)), 0, 0] = self.emission / lengths[step]
-        return Flow(self.medium, self.sheet, emission, np.full(steps, EDDY_LENGTH))
+        emission = self.emission / np.diff(self.sheet.stations)[:, None]
+        sideways = Eddies(self.sheet, _EDDY_LENGTH)
+        return Flow(self.medium, self.sheet, emission[..., None, None], sideways)
 
     def weights(self) -> Floats:
         return self.wander.density(self.winds)
@@ -156,13 +150,8 @@ def try_squares(task: Trial, check: Callable[[], None]) -> tuple[float, Floats]:
     by_level = task.importance[:, None] * (targets.level[:, None] == np.arange(len(medium.heights)))
     spread = sheet.sampler(targets.points, targets.counts).T @ by_level
     importance = np.einsum("xwl,xlr->xwrl", task.air.weights(), spread.reshape(*sheet.shape, -1))
-    entering, exposure = [], 0.0
-    for step, (state, readings) in enumerate(march(flow, cover)):
-        entering.append(state.copy())
-        exposure += float((readings[:, :GROUND_FLUX] * importance[step]).sum())
-    check()
     reach = np.sqrt(2) * task.sides.max()
-    runs = sweep(flow, cover, entering, importance, task.canopies, reach)
+    exposure, runs = sweep(flow, cover, importance, task.canopies, reach)
     check()
     return exposure, square_effects(sheet, runs, task.centres, task.sides, task.axes)
 
