@@ -124,7 +124,7 @@ def _with_implied_heating(columns: Columns, wind: SurfaceWind, notes: Notes) -> 
         return columns
     notes.assume_in(
         heated,
-        "Class D is slightly convective {hours}, because only heating builds so deep a mixed layer. "
+        "Class D is slightly convective {hours}, because only heating builds so deep a layer. "
         "For strictly neutral air under that lid, give a large obukhov_length_m in its place.",
     )
     flux = np.minimum(flux, LEAST_CLASS_FLUX[-1])

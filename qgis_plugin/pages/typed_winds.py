@@ -8,7 +8,7 @@ from ...plume_core.schema.weather import CONDITIONS, WEATHER, WIND
 from ..assets import tr
 from ..documents import Document
 from ..widgets import Form, note
-from ..widgets.editors import ChoiceEditor, TextEditor
+from ..widgets.editors import ChoiceEditor, Editor, TextEditor
 from ..widgets.numbers import format_number
 from ..widgets.rows import Line, Lines
 from .wind import WeatherMode, stability_labels
@@ -23,7 +23,7 @@ class WindLine(Line):
     stretches = (2, 2, 6, 2)
 
     def __init__(self, wind: Mapping[str, Any]) -> None:
-        editors = {
+        editors: dict[str, Editor] = {
             "wind_from_deg": TextEditor(WIND["wind_from_deg"]),
             "wind_speed_m_s": TextEditor(WIND["wind_speed_m_s"]),
             "stability": ChoiceEditor(WIND["stability"], stability_labels()),

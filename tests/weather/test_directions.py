@@ -71,7 +71,12 @@ def test_rose_reads_alike_in_every_layout(tmp_path):
         listed += [f"{name},{row[0]},{row[n]}" for row in rows]
     turned += ["Calms;4;;", "Total;46;50;100"]
     expected = hours_of({"rose": write(tmp_path / "rose.csv", ROSE)})
-    for lines in (turned, listed):
+    remarks = ["Remarks", "", "checked", ""]
+    reordered = [
+        ",".join([*line.split(",")[::-1], remark])
+        for line, remark in zip(ROSE.splitlines(), remarks, strict=True)
+    ]
+    for lines in (turned, listed, reordered):
         hours = hours_of({"rose": write(tmp_path / "other.csv", "\n".join(lines))})
         assert hours.weight == pytest.approx(expected.weight)
         assert bearings(hours) == pytest.approx(bearings(expected))

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import plume_core
+from benchmarks import derived_weather
+from benchmarks.scores import score
 from plume_core.weather.readers import read_file
 from tests.weather.helpers import hours_of, summary_of
 
@@ -85,3 +87,9 @@ def test_file_runs_to_a_map_that_is_highest_downwind_of_its_commonest_winds(shar
     row, column = np.indices(cells.shape) - 5
     lean = np.sum(cells * (1j * column - row))
     assert abs(np.angle(lean / downwind, deg=True)) < 60
+
+
+def test_weather_derived_without_soundings_gives_aermets_annual_mean(shared, tmp_path):
+    routine = derived_weather.routine_weather(shared / "peer" / "year.sfc.gz", tmp_path)
+    pairs = derived_weather.paired_means("medium", routine, side=9)
+    assert score(pairs).fac2 >= 0.9

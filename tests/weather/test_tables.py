@@ -166,6 +166,17 @@ def test_summer_time_leaves_no_gap_and_no_double(tmp_path, zone, offset, named):
     )
 
 
+@pytest.mark.parametrize(
+    ("header", "end"),
+    [("time_utc", "13:00"), ("Time (UTC+1)", "12:00"), ("Time GMT-03:30", "16:30")],
+)
+def test_a_zone_in_the_header_counts(tmp_path, header, end):
+    path = write(
+        tmp_path / "a.csv", f"{header},wind_from_deg,wind_speed_m_s\n2023-06-01 12:00,90,3"
+    )
+    assert str(hours_of({"file": path, "utc_offset_h": 1}).calendar.end[0]) == f"2023-06-01T{end}"
+
+
 def test_date_in_parts_with_hour_24_in_reverse_order(tmp_path):
     rows = "".join(f"2023,12,31,{hour},{hour},90\n" for hour in (24, 23, 22))
     path = write(tmp_path / "a.csv", "Year,Month,Day,Hour,WS (m/s),WD\n" + rows)

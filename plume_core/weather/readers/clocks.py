@@ -1,5 +1,6 @@
 """The time columns of a table, brought to one clock without summer time."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -10,12 +11,15 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
-from ...schema.words import quote, words
+from ...schema.words import quote
 from ...tables import Table
 from ..records import HOUR, Columns, Records, Station
 from .fixed import hour_ends
 from .source import Source
 
+_ZONE_IN_HEADER = re.compile(
+    r"(?<![a-z])(?:utc|gmt)(?![a-z])(?:\s*(?P<sign>[+-])\s*(?P<hours>[01]?\d):?(?P<minutes>\d\d)?)?"
+)
 _DAY = 24 * HOUR
 _SUMMER_DAYS = (100, 250)  # the shortest and longest that summer time lasts anywhere
 _UNIX_SECONDS = (1e8, 1.9e9)  # 1973 to 2030; higher numbers are dates such as 2023123123
@@ -68,8 +72,9 @@ def read_clock(
     clock = Clock(written, (str(written.min()), str(written.max())), 0.0)
     if not np.isnan(offsets).all():
         return _stamped(clock, offsets, table)
-    if any({"utc", "gmt"} & set(words(header)) for header in headers):
-        return replace(clock, stamped=True)
+    if zone := _ZONE_IN_HEADER.search(" ".join(headers).lower().replace("−", "-")):
+        east = int(zone["hours"] or 0) + int(zone["minutes"] or 0) / 60
+        return _stamped(clock, np.full(len(table), -east if zone["sign"] == "-" else east), table)
     if settings.get("time_zone"):
         return _in_zone(clock, settings["time_zone"])
     summer = None if reports else _summer_rows(written)

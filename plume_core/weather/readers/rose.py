@@ -136,9 +136,12 @@ def _from_list(table: Table, direction: str, speed: str, share: str) -> _Entries
 
 def _from_grid(table: Table) -> _Entries:
     stability_header, _ = _stability(table.take(slice(0, 0)))
-    corner, *headers = [h for h in table.headers if h != stability_header]
+    headers = [h for h in table.headers if h != stability_header]
+    named = (h for h in headers if match_header(h, _SPEED) or match_header(h, "wind_from_deg"))
+    corner = next(named, headers[0] if headers else table.headers[0])
     table = table.take(np.array([not _is_sum(label) for label in table.text(corner)], bool))
-    headers = [h for h in headers if not _is_sum(h) and any(table.text(h))]
+    counted = (h for h in headers if any(map(_NUMBER.search, table.text(h))))
+    headers = [h for h in counted if h != corner and not _is_sum(h)]
     if not headers or not len(table):
         raise InputError(
             f"{table.label} is not a wind rose that Plume knows. It needs directions along one "
