@@ -129,7 +129,13 @@ def _workspace(folder: Path) -> Iterator[Path]:
 
 
 def _clear(workspace: Path, folder: Path) -> None:
-    swap.undo(workspace, folder)
+    try:
+        swap.undo(workspace, folder)
+    except OSError as error:
+        raise WriteError(
+            f'Writing to "{folder}" was cut short, and the earlier results could not all be put '
+            f'back: {error}. The rest are in "{workspace / swap.OLD}", and return on the next run.'
+        ) from error
     for name in (swap.NEW, swap.OLD):
         shutil.rmtree(workspace / name, ignore_errors=True)
 

@@ -12,7 +12,7 @@ from ..scenario.frame import Grid
 from .ramps import ColourClass, colour_classes
 from .solution import Quantity
 
-OPACITY = 0.8
+OPACITY = 0.7
 
 
 def write_map(
@@ -81,7 +81,7 @@ def raster_style(classes: list[ColourClass], unit: str, band: int = 1) -> str:
             "item",
             value="inf" if item.upper is None else repr(item.upper),
             color=item.colour or "#ffffff",
-            alpha="255" if item.colour else "0",
+            alpha=str(item.alpha),
             label=f"{item.label} {unit}".strip(),
         )
     # Values are interpolated before they are coloured, so class edges are curves, not steps.

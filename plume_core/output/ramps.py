@@ -22,6 +22,10 @@ _CLASSES_EACH_WAY = 6
 # The few cells that hold a source can be a hundred times the rest, and must not set the scale.
 _TOP_QUANTILE = 0.999
 _NEGLIGIBLE = 1e-30
+# The faint cells that are left transparent add up to no more than this share of the map's sum,
+# unless the classes run out first.
+_HIDDEN_SHARE = 0.03
+_FADE = (0, 110, 170, 220)  # alpha, outwards from the transparent class
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class ColourClass:
     lower: float | None
     upper: float | None
     colour: str | None  # None: transparent
+    alpha: int  # 0 to 255
     label: str
 
 
@@ -44,14 +49,14 @@ def colour_classes(values: Floats, quantity: Quantity) -> list[ColourClass]:
     signed = quantity in ("difference", "percent", "benefit")
     sizes = np.abs(values) if signed else values
     if not (sizes > _NEGLIGIBLE).any():
-        return [ColourClass(None, None, None, "0")]
+        return [ColourClass(None, None, None, 0, "0")]
     top = float(np.quantile(sizes[sizes > max(sizes.max() * 1e-6, _NEGLIGIBLE)], _TOP_QUANTILE))
     if signed:
         steps = _steps_below(top, _CLASSES_EACH_WAY)
         colours = [*_blend(_LOWER, len(steps))[::-1], None, *_blend(_HIGHER, len(steps))]
         colours = colours[::-1] if quantity == "benefit" else colours
         return _classes([*(-step for step in reversed(steps)), *steps], colours)
-    breaks = _rising_breaks(float(values.min()), top, quantity == "count")
+    breaks = _rising_breaks(values, top, quantity == "count")
     colours = [None, *_blend(_COOL if quantity == "flux" else _WARM, len(breaks))]
     return _classes(breaks, colours, quantity == "count")
 
@@ -62,8 +67,8 @@ def breaks_of(classes: list[ColourClass]) -> list[float]:
 
 def paint(values: Floats, classes: list[ColourClass]) -> Ints:
     """The values as an image: bytes (..., 4) of red, green, blue and alpha."""
-    colours = [f"{item.colour[1:]}ff" if item.colour else "ffffff00" for item in classes]
-    palette = np.array([list(bytes.fromhex(colour)) for colour in colours], np.uint8)
+    colours = [(*bytes.fromhex((item.colour or "#ffffff")[1:]), item.alpha) for item in classes]
+    palette = np.array(colours, np.uint8)
     image = palette[np.searchsorted(breaks_of(classes), values)]
     image[np.isnan(values)] = 0
     return image
@@ -74,18 +79,23 @@ def round_step(most: float) -> float:
     return _steps_below(most, 1)[0]
 
 
-def _rising_breaks(lowest: float, top: float, whole: bool) -> list[float]:
+def _rising_breaks(values: Floats, top: float, whole: bool) -> list[float]:
     if whole:
         # Between whole numbers, so that a count is in one class however it is interpolated.
         return [0.5, *(step + 0.5 for step in _steps_below(top, _CLASSES) if step >= 1)]
+    lowest = float(values.min())
     if lowest > top / 5 and top - lowest > 1e-4 * top:
         # A map on top of a background spans too little for a logarithmic scale.
         step = round_step((top - lowest) / 4)
         multiples = range(math.ceil(lowest / step) - 1, math.ceil(top / step))
         return [float(f"{multiple * step:.9g}") for multiple in multiples]
-    # A map of highest hours may span little more than a decade, and then needs finer steps.
-    steps = _steps_below(top, _CLASSES, _FINE if lowest > top / 30 else _COARSE)
-    return steps[max(sum(step < lowest for step in steps) - 1, 0) :]
+    rising = np.sort(values, axis=None)
+    sums = rising.cumsum(dtype=float)
+    faint = float(rising[np.searchsorted(sums, _HIDDEN_SHARE * sums[-1])])
+    bottom = max(min(faint, top / 10), lowest)
+    # A city, or a map of highest hours, may span little more than a decade.
+    steps = _steps_below(top, _CLASSES, _FINE if bottom > top / 30 else _COARSE)
+    return steps[max(sum(step < bottom for step in steps) - 1, 0) :]
 
 
 def _steps_below(top: float, count: int, digits: tuple[float, ...] = _COARSE) -> list[float]:
@@ -106,9 +116,12 @@ def _classes(
     breaks: list[float], colours: list[str | None], whole: bool = False
 ) -> list[ColourClass]:
     label = _count_label if whole else _label
+    fade = dict(enumerate(_FADE[: len(breaks) // 2 + 1]))
+    alphas = [fade.get(abs(index - colours.index(None)), 255) for index in range(len(colours))]
+    edges = pairwise([None, *breaks, None])
     return [
-        ColourClass(lower, upper, colour, label(lower, upper))
-        for (lower, upper), colour in zip(pairwise([None, *breaks, None]), colours, strict=True)
+        ColourClass(lower, upper, colour, alpha, label(lower, upper))
+        for (lower, upper), colour, alpha in zip(edges, colours, alphas, strict=True)
     ]
 
 

@@ -1,7 +1,7 @@
 """One pollutant's results in the user's units."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -66,6 +66,10 @@ def convert(solution: Solution, pollutant: Pollutant, deposition_unit: str) -> S
     formed = {}
     if secondary := solution.secondary:
         preset = pollutant.secondary.preset if pollutant.secondary else None
+        if secondary.budget and (decayed := solution.budget.get("transformed")) is not None:
+            # Nothing of it is emitted; what is formed takes that place in its budget.
+            source = {"emitted": decayed * pollutant.secondary_mass_ratio}
+            secondary = replace(secondary, budget=secondary.budget | source)
         formed["secondary"] = substance(secondary, preset, secondary.background, {})
     if solution.no2:
         formed["NO2"] = substance(solution.no2, "NO2", solution.no2.background, {})

@@ -1,11 +1,16 @@
 """Exchange a folder's old files for new ones by renaming, under a journal that can undo it."""
 
+import ctypes
 import json
+import os
+import shutil
+import sys
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 NEW, OLD = "new", "old"
 _JOURNAL = "journal.json"
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2  # from Linux's headers
 
 
 def exchange(workspace: Path, folder: Path, old: list[str], new: list[str]) -> None:
@@ -16,6 +21,8 @@ def exchange(workspace: Path, folder: Path, old: list[str], new: list[str]) -> N
     """
     if not folder.exists():
         (workspace / NEW).rename(folder)
+        return
+    if _holds_only(folder, old) and _exchange_folders(workspace / NEW, folder):
         return
     draft = workspace / NEW / ".journal"
     draft.write_text(json.dumps({"old": old, "new": new}), encoding="ascii")
@@ -42,6 +49,24 @@ def undo(workspace: Path, folder: Path) -> None:
             _move(workspace / OLD / name, folder / name)
     journal.unlink()
     _prune(folder, names["new"])
+
+
+def _holds_only(folder: Path, names: list[str]) -> bool:
+    known = {folder / part for name in names for part in (name, *PurePosixPath(name).parents)}
+    return all(path in known and not path.is_symlink() for path in folder.rglob("*"))
+
+
+def _exchange_folders(new: Path, folder: Path) -> bool:
+    """Swap two folders in one step, which no kill can split. Only Linux's local disks can."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    owners = {(status.st_uid, status.st_gid) for status in (new.stat(), folder.stat())}
+    # A shell that stands in the folder would be left in a deleted one.
+    if rename is None or len(owners) > 1 or Path(os.path.realpath(".")).is_relative_to(folder):
+        return False
+    shutil.copystat(folder, new)
+    os.utime(new)
+    source, target = os.fsencode(new), os.fsencode(folder)
+    return rename(_AT_FDCWD, source, _AT_FDCWD, target, _RENAME_EXCHANGE) == 0
 
 
 def _move(source: Path, target: Path) -> None:

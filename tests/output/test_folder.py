@@ -155,6 +155,24 @@ def test_a_lock_or_an_interrupt_at_any_rename_leaves_the_old_results(folder, mon
     assert failing > len(OLD) + len(NEW)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux swaps folders in one step")
+def test_a_folder_of_results_alone_is_never_seen_in_between(tmp_path):
+    folder = tmp_path / "out"
+    write(folder, OLD)
+    folder.chmod(0o750)
+    command = [sys.executable, "-c", DYING_WRITER, folder, json.dumps(NEW), "0"]
+    subprocess.run(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, check=True)
+    assert set(snapshot(tmp_path)) == {f"out/{name}" for name in (*NEW, "run.json")}
+    assert folder.stat().st_mode & 0o777 == 0o750
+
+
+def test_the_current_folder_stays_the_same_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(".", OLD)
+    write(".", NEW, overwrite=True)
+    assert set(snapshot(Path("."))) == {*NEW, "run.json"}
+
+
 @pytest.mark.parametrize("renames", [0, 1, 3, 6, 8])
 def test_a_kill_among_the_renames_mixes_nothing_and_is_undone(folder, renames):
     before = snapshot(folder.parent)

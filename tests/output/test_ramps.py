@@ -3,14 +3,22 @@ import pytest
 
 from plume_core.output.ramps import breaks_of, colour_classes, paint
 
-DECADES = np.geomspace(1e-9, 80, 5000)
+# As round a low source, where each decade of values adds about as much to the map's sum.
+DECADES = 80 / np.linspace(1, 20_000, 20_000)
 
 
-def test_concentration_gets_three_decades_and_transparent_low_values():
+def test_concentration_gets_log_steps_and_fades_out():
     classes = colour_classes(DECADES, "concentration")
-    assert breaks_of(classes) == [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50]
-    pixels = paint(np.array([0, 0.04, 0.06, 3, 1e9, np.nan]), classes)
-    assert list(pixels[:, 3]) == [0, 0, 255, 255, 255, 0]
+    assert breaks_of(classes) == [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2]
+    pixels = paint(np.array([0, 0.004, 0.006, 3, 1e9, np.nan]), classes)
+    assert list(pixels[:, 3]) == [0, 0, 110, 255, 255, 0]
+
+
+def test_a_faint_halo_round_a_plume_is_left_transparent():
+    values = np.concatenate([np.linspace(1, 40, 1000), np.full(9000, 0.04)])
+    shown = paint(values, colour_classes(values, "concentration"))[:, 3] > 0
+    assert not shown[1000:].any()
+    assert values[shown].sum() > 0.97 * values.sum()
 
 
 @pytest.mark.parametrize("quantity", ["concentration", "flux"])
@@ -20,7 +28,7 @@ def test_higher_is_darker_in_grey_print(quantity):
 
 
 def test_one_cell_on_a_source_does_not_set_the_scale():
-    assert breaks_of(colour_classes(np.append(DECADES, 9000), "concentration"))[-1] == 50
+    assert breaks_of(colour_classes(np.append(DECADES, 9000), "concentration"))[-1] < 10
 
 
 def test_differences_are_symmetric_about_a_transparent_zero():

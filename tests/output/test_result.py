@@ -154,6 +154,18 @@ def test_several_pollutants_and_their_products_get_folders(tmp_path):
     assert not any(path.is_dir() for path in tmp_path.iterdir())
 
 
+def test_a_secondary_budget_starts_from_what_is_formed():
+    def solve(scenario, name):
+        solved = solution(scenario)
+        solved.budget["transformed"] = 0.002
+        solved.secondary = solution(scenario, "sulphate")
+        return solved
+
+    pollutant = {"name": "SO2", "secondary": {"name": "sulphate", "mass_ratio": 1.5}}
+    result = make_result(solve=solve, pollutant=pollutant)
+    assert result.secondary.budget["emitted"] == pytest.approx(3)
+
+
 def test_a_pollutants_name_cannot_leave_the_folder(tmp_path):
     result = make_result(**with_emissions(**{"../H2S": 1, "CON": 1, "run.json": 1}))
     folder = result.write(tmp_path / "out", report=False)
@@ -248,7 +260,7 @@ def test_contours_of_a_gaussian_are_its_circles(tmp_path):
     make_result().write(tmp_path)
     contours = gpd.read_file(tmp_path / "contours.gpkg", layer="concentration")
     assert contours.crs == "EPSG:32633"
-    assert list(contours.level)[-4:] == [5, 10, 20, 50]
+    assert {5, 10, 20, 50} <= set(contours.level)
     for level, line in zip(contours.level, contours.geometry, strict=True):
         radii = np.hypot(*(shapely.get_coordinates(line) - (X, Y) - CENTRE).T)
         assert radii == pytest.approx(WIDTH * math.sqrt(2 * math.log(100 / level)), rel=0.003)

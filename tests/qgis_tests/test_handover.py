@@ -35,7 +35,7 @@ def test_geotiffs_and_contours_open_styled_without_the_plugin(desktop, page, tmp
     shader = raster.renderer().shader()
     for item in about["classes"][1:]:
         _, *rgba = shader.shade(1.01 * item["lower"])
-        assert QColor(*rgba) == QColor(item["colour"])
+        assert (QColor(*rgba[:3]).name(), rgba[3]) == (item["colour"], item["alpha"])
     assert shader.shade(0.0)[-1] == 0
     assert all(label.endswith("µg/m³") for label, _ in raster.legendSymbologyItems())
 

@@ -41,7 +41,7 @@ def substance_section(result: Result, substance: Substance, figures: Sequence[Bl
         *_receptors(result, substance),
         *_shares(result, substance),
         *_belts(result, substance),
-        *_budget(substance),
+        *_budget(result, substance),
     ]
     return Section(f"Results for {substance.name}", blocks)
 
@@ -71,6 +71,8 @@ def _peaks(result: Result, substance: Substance) -> Iterator[Block]:
     rows = []
     for name, peak in result.peaks_of(substance).items():
         item = substance.maps[name]
+        if item.quantity == "flux" and not peak["value"]:
+            continue
         place = [coordinate(peak["x"]), coordinate(peak["y"]), whereabouts(result.scenario, peak)]
         place[-1] += ", on the grid's edge" * peak["on_edge"]
         value = [item.description, value_of(item, peak["value"]), item.unit.label]
@@ -167,6 +169,8 @@ def _receptors(result: Result, substance: Substance) -> Iterator[Block]:
     for name, item in substance.maps.items():
         if item.receptors is None or name == "deposition":
             continue
+        if item.quantity == "flux" and not item.receptors.any():
+            continue
         limits = [entry.limit for entry in result.judge(substance) if entry.map == name]
         most = min(limits, default=np.inf) - substance.background
         cells = [(Alert if v > most else str)(value_of(item, v)) for v in item.receptors[shown]]
@@ -229,20 +233,24 @@ def _belts(result: Result, substance: Substance) -> Iterator[Block]:
     yield Table(f"{substance.name} caught by green belts.", headers, rows, (0, 1), [note])
 
 
-def _budget(substance: Substance) -> Iterator[Block]:
+def _budget(result: Result, substance: Substance) -> Iterator[Block]:
     budget, unit = substance.budget, rate_unit(substance.is_odour).label
     if not (emitted := budget.get("emitted")):
         return
+    if substance.is_odour and not any(budget.get(name) for name in ("dry", "wet", "transformed")):
+        return
+    labels = _FATES if substance.name in result.pollutants else _FATES | {"emitted": "Formed"}
+    annual = result.weather.used > 1 and not substance.is_odour
     rows = []
     for name in dict.fromkeys((*_FATES, *budget)):
         rate = budget.get(name)
         if rate or (name in ("dry", "wet") and name in budget):
-            yearly = [] if substance.is_odour else [rate and rate * SECONDS_PER_YEAR / 1e6]
+            yearly = [rate and rate * SECONDS_PER_YEAR / 1e6] * annual
             values = [rate, *yearly, rate and 100 * rate / emitted]
             cells = ["not available" if value is None else number(value) for value in values]
-            rows.append([_FATES.get(name, name), *cells])
+            rows.append([labels.get(name, name), *cells])
     found = sum(rate or 0 for name, rate in budget.items() if name not in ("emitted", "vegetation"))
-    headers = ["Fate", f"Mean rate\n{unit}", *["Over a year\nt"] * (not substance.is_odour)]
-    note = f"The fates add up to {100 * found / emitted:.1f} % of the emission."
+    headers = ["Fate", f"Mean rate\n{unit}", *["Over a year\nt"] * annual]
+    note = f"The fates add up to {100 * found / emitted:.1f} % of the first row."
     caption = f"Mass budget of {substance.name} within the grid."
     yield Table(caption, [*headers, "Share\n%"], rows, notes=[note])

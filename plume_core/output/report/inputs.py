@@ -1,6 +1,6 @@
 """What went into the run."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +23,7 @@ from .blocks import (
     distance,
     number,
 )
+from .parameters import parameter_tables
 from .rose import rose_figure
 
 _MOST_ROWS = 100
@@ -45,7 +46,7 @@ def inputs_section(result: Result) -> Section:
             Heading("Sources"),
             *_sources(scenario),
             *_belts(scenario),
-            *_parameters(result),
+            *parameter_tables(result),
             *_files(scenario),
         ],
     )
@@ -218,25 +219,6 @@ def _belts(scenario: Scenario) -> Iterator[Block]:
         notes = [f"{more:,} more are in run.json."] if more else []
         yield Heading("Green belts")
         yield Table("Green belts.", headers, rows, (0, 1, 2), notes)
-
-
-def _parameters(result: Result) -> Iterator[Block]:
-    for _, substance in result.folders():
-        if rows := list(_flattened(substance.solution.parameters)):
-            yield Heading(f"Values used for {substance.name}")
-            yield Facts(rows)
-
-
-def _flattened(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in values.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        elif isinstance(value, list | tuple) and any(isinstance(v, Mapping) for v in value):
-            yield from _flattened({str(n): v for n, v in enumerate(value, 1)}, f"{prefix}{key}.")
-        elif value is not None and value != []:
-            items = value if isinstance(value, list | tuple) else [value]
-            texts = (number(item, 4) if isinstance(item, float) else str(item) for item in items)
-            yield f"{prefix}{key}", "; ".join(texts)
 
 
 def _files(scenario: Scenario) -> Iterator[Block]:

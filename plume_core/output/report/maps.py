@@ -56,7 +56,7 @@ class MapFrame:
         self.fence = self.path([scenario.site.boundary] if scenario.site.boundary else [])
         self.areas = self.path(area.geometry for area in scenario.areas)
         self.roads = self.path(road.geometry for road in scenario.roads)
-        self.road_width = 1.2 if len(scenario.roads) < 50 else 0.25
+        self.road_width = 1.2 if len(scenario.roads) < 50 else 0.15
         self.belts = self.path(belt.geometry for belt in scenario.belts)
         labelled: list[BaseGeometry] = []
         self.stacks = self._markers(scenario.stacks, labelled)

@@ -36,7 +36,7 @@ def _method(result: Result) -> Iterator[str]:
         )
     for pollutant in scenario.pollutants:
         if preset := POLLUTANTS.get(pollutant.species.preset or ""):
-            yield f"{pollutant.name}, unless the scenario overrides it. {preset.sources}"
+            yield f"Defaults for {pollutant.name}. {preset.sources}"
         if pollutant.no2_method:
             yield f"NO2 is derived from NOx. {NO2_METHODS[pollutant.no2_method]}."
     if scenario.belts:

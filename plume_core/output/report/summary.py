@@ -73,7 +73,7 @@ def whereabouts(scenario: Scenario, peak: Mapping[str, Any]) -> str:
     nearest = int(shapely.distance(shapes, point).argmin())
     (x0, y0), (x1, y1) = shapely.shortest_line(shapes[nearest], point).coords
     name, metres = scenario.sources[nearest].name, math.hypot(x1 - x0, y1 - y0)
-    if metres < 1:
+    if scenario.grid and metres < scenario.grid.cell_area**0.5 / 2:
         return f"at {name}"
     return (
         f"{distance(metres)} {compass_point(math.degrees(math.atan2(x1 - x0, y1 - y0)))} of {name}"
@@ -143,8 +143,7 @@ def _compliance(result: Result) -> list[str]:
     exceeded = [item for item in judged if item.exceeded]
     parts = []
     if judged:
-        verb = "are" if len(exceeded) > 1 else "is"
-        parts.append(f"{len(exceeded) or 'None'} of {len(judged)} compared {verb} exceeded.")
+        parts.append(f"{len(judged) - len(exceeded)} met, {len(exceeded)} exceeded.")
     if len(judged) < len(verdicts):
         parts.append(f"{len(verdicts) - len(judged)} could not be compared in this run.")
     if any(item.indicative for item in judged):
