@@ -6,7 +6,7 @@ Finite volumes round levels that include the ground and the lid; second order in
 distance. Arrays are (levels, hours).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,7 @@ from .mesh import thickness
 
 Profile = Callable[[Floats], Floats]
 
+_VALUES_AT_ONCE = 12_000  # of each level's factors
 _GAUSS = (0.5 - 0.5 / np.sqrt(3), 0.5 + 0.5 / np.sqrt(3))
 
 
@@ -90,44 +91,48 @@ def march(
     column: Column,
     distances: Floats,
     readings: Floats,
-    feed: Floats | None = None,
+    feed: Iterator[Floats] | None = None,
     dtype: DTypeLike = np.float32,
-) -> Floats:
-    """What each reading shows at each distance after a unit release at each level.
+) -> Iterator[Floats]:
+    """At each distance in turn, what each reading shows after a unit release at each level.
 
-    A reading (levels, readings, hours) is a weighted sum of the crosswind-integrated
-    concentrations. The result is (distances, levels, readings, hours). `feed`, of that shape,
-    is what a unit of concentration at a level adds per metre to a reading of another species.
+    A reading is a weighted sum of the crosswind-integrated concentrations; they and the results
+    are (levels, readings, hours). A result is overwritten once the next but one is asked for.
+    `feed` gives, for each distance, what a unit concentration at each level adds to the
+    readings per metre, by forming another species.
     """
     steps = np.diff(distances)
     # Variable-step BDF2, started with one backward Euler step.
     ratio = np.concatenate([[0], steps[1:] / steps[:-1]])
     spans = (steps * (1 + ratio) / (1 + 2 * ratio)).astype(dtype)
-    memory = (ratio**2 / (1 + 2 * ratio)).astype(dtype)
-    scale, from_below, from_above = _factorise(column, spans)
+    memories = (ratio**2 / (1 + 2 * ratio)).astype(dtype)
 
     capacity = column.capacity[:, None].astype(dtype)
-    response = np.empty((len(distances), *readings.shape), dtype)
-    response[0] = readings / capacity
-    carried = np.empty(readings.shape[1:], dtype)
-    for step, state in enumerate(response[1:]):
-        np.subtract(response[step], response[max(step - 1, 0)], out=state)
-        state *= memory[step]
-        state += response[step]
+    latest = readings.astype(dtype) / capacity
+    state, carried = latest.copy(), np.empty(readings.shape[1:], dtype)
+    if feed is not None:
+        next(feed)
+    yield latest
+    for span, memory, factors in zip(spans, memories, _factorise(column, spans), strict=True):
+        scale, from_below, from_above = factors
+        np.subtract(latest, state, out=state)
+        state *= memory
+        state += latest
         if feed is not None:
-            state += spans[step] * feed[step + 1] / capacity
-        state *= scale[:, step, None]
+            state += span * next(feed) / capacity
+        state *= scale[:, None]
         levels = list(state)
-        for level, below, factor in zip(levels[1:], levels, from_below[1:, step], strict=False):
+        for level, below, factor in zip(levels[1:], levels, from_below[1:], strict=False):
             level += np.multiply(below, factor, out=carried)
         levels.reverse()
-        for level, above, factor in zip(levels[1:], levels, from_above[-2::-1, step], strict=False):
+        for level, above, factor in zip(levels[1:], levels, from_above[-2::-1], strict=False):
             level += np.multiply(above, factor, out=carried)
-    return response
+        yield state
+        latest, state = state, latest
 
 
-def _factorise(column: Column, spans: Floats) -> tuple[Floats, Floats, Floats]:
-    """The Thomas algorithm's factors (levels, steps, hours) for every step at once.
+def _factorise(column: Column, spans: Floats) -> Iterator[Floats]:
+    """The Thomas algorithm's factors (3, levels, hours) for each step.
 
     Each pivot is built as a sum of positive terms, so single precision loses no mass even where
     the exchange between levels dwarfs everything else.
@@ -136,15 +141,18 @@ def _factorise(column: Column, spans: Floats) -> tuple[Floats, Floats, Floats]:
         (velocity / column.capacity).astype(spans.dtype)
         for velocity in (column.upward, column.downward, column.loss)
     )
-    span = spans[:, None]
-    factors = np.empty((3, len(loss), len(spans), loss.shape[1]), spans.dtype)
-    scale, from_below, from_above = factors
-    kept = np.zeros_like(scale[0])
-    for level in range(len(loss)):
-        up, down = span * upward[level], span * downward[level]
-        excess = 1 + span * loss[level] + down * kept
-        np.reciprocal(excess + up, out=scale[level])
-        np.multiply(down, scale[level], out=from_below[level])
-        np.multiply(up, scale[level], out=from_above[level])
-        kept = excess * scale[level]
-    return scale, from_below, from_above
+    levels, hours = loss.shape
+    at_once = min(max(_VALUES_AT_ONCE // hours, 1), len(spans))
+    factors = np.empty((3, levels, at_once, hours), spans.dtype)
+    for start in range(0, len(spans), at_once):
+        span = spans[start : start + at_once, None]
+        scale, from_below, from_above = factors[:, :, : len(span)]
+        kept = np.zeros_like(scale[0])
+        for level in range(levels):
+            up, down = span * upward[level], span * downward[level]
+            excess = 1 + span * loss[level] + down * kept
+            np.reciprocal(excess + up, out=scale[level])
+            np.multiply(down, scale[level], out=from_below[level])
+            np.multiply(up, scale[level], out=from_above[level])
+            kept = excess * scale[level]
+        yield from np.moveaxis(factors[:, :, : len(span)], 2, 0)

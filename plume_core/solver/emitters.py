@@ -35,8 +35,8 @@ class Weights:
     patches: Iterable[Patch]
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array, mesh: Mesh) -> "Weights":
-        return cls(slice(None), ring_sums(matrix, mesh), list(sparse_patches(matrix, mesh)))
+    def of(cls, matrix: sparse.csr_array, mesh: Mesh, rings: slice = slice(None)) -> "Weights":
+        return cls(slice(None), ring_sums(matrix, mesh), list(sparse_patches(matrix, rings, mesh)))
 
 
 class Emitters(Protocol):
@@ -49,7 +49,8 @@ class Emitters(Protocol):
     def cell_means(self, totals: Floats, check: Check) -> Floats:
         """Maps (quantities, rows, columns) of values (quantities, nodes)."""
 
-    def cell_weights(self, window: Window) -> Iterator[Weights]: ...
+    def cell_weights(self, window: Window, rings: slice) -> Iterator[Weights]:
+        """Weights of the window's cells, which need be complete only on those rings."""
 
     def point_weights(self, points: Floats, check: Check) -> sparse.csr_array: ...
 
@@ -82,8 +83,8 @@ class Points:
                 maps[:, *tile.slices] += (weights @ values).T.reshape(-1, *tile.shape)
         return maps
 
-    def cell_weights(self, window: Window) -> Iterator[Weights]:
-        yield Weights.of(_total(self._cell_matrices(window)), self.mesh)
+    def cell_weights(self, window: Window, rings: slice) -> Iterator[Weights]:
+        yield Weights.of(_total(self._cell_matrices(window)), self.mesh, rings)
 
     def point_weights(self, points: Floats, check: Check) -> sparse.csr_array:
         return _total(self._point_matrices(points))
@@ -138,7 +139,7 @@ class Surfaces:
                 cells += rows @ (weights @ values).reshape(rows.shape[1], -1) @ columns.T
         return maps
 
-    def cell_weights(self, window: Window) -> Iterator[Weights]:
+    def cell_weights(self, window: Window, rings: slice) -> Iterator[Weights]:
         mesh = self.mesh
         for block in window.tiles(_BLOCK):
             weights = np.zeros((mesh.nodes, block.size), np.float32)
@@ -155,9 +156,11 @@ class Surfaces:
                 used[nodes] = True
             nodes, cells = np.flatnonzero(used), block.numbers_in(window)
             ones = np.ones(len(nodes), np.float32)
-            rings = sparse.csr_array((ones, (nodes % mesh.rings, nodes)), (mesh.rings, mesh.nodes))
+            summing = sparse.csr_array(
+                (ones, (nodes % mesh.rings, nodes)), (mesh.rings, mesh.nodes)
+            )
             yield Weights(
-                cells, (rings @ weights).T, list(dense_patches(weights, used, cells, mesh))
+                cells, (summing @ weights).T, list(dense_patches(weights, used, cells, mesh))
             )
 
     def point_weights(self, points: Floats, check: Check) -> sparse.csr_array:

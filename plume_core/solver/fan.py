@@ -5,7 +5,7 @@ core touches few bearings, so hours are sorted and each sector sees only runs of
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,9 +20,10 @@ from .mesh import Mesh
 SECTORS = 24
 _WIDTH_CLASSES = 3
 _HOURS_PER_BLOCK = 16
+_CACHED_VALUES = 150_000
 _CORE_WIDTHS = 4.5  # the Gaussian is followed this far, where it is 4e-5 of its peak
 _FAINT = 1e-4  # of the hour's strongest ring: fainter rings do not widen its reach
-_NOTHING = 1e-12  # amplitudes and exponents are cut off before they become slow denormals
+_NOTHING = 1e-8  # likewise: fainter rings are left out, which also avoids slow denormals
 _LEAST_EXPONENT = -20
 
 
@@ -67,50 +68,37 @@ class Fan:
         varying = (inside - least).T.astype(np.float32) * np.float32(mesh.bearing_step)
         crossed = varying.any(axis=1)
         matters = _bright(amplitudes).any(axis=0) | crossed[:, None]
-        rings = _span(amplitudes.any(axis=(0, 2)) | crossed)
-        edge = _span(crossed[rings])
-        cores = np.ascontiguousarray(np.moveaxis(_flush(amplitudes) * self._core, 0, -1)[rings])
+        amplitudes = _flush(amplitudes)
+        lit = amplitudes.any(axis=0) | crossed[:, None]
+        cores = np.ascontiguousarray(np.moveaxis(amplitudes * self._core, 0, -1))
 
         totals = np.zeros((mesh.rings, mesh.bearings, len(amplitudes)))
         within = np.zeros_like(self._core)
         for sector, runs in enumerate(self._runs(matters)):
             bearings = sector_bearings(sector, mesh)
             for hours in runs:
-                gaussian = self._gaussian(sector, bearings, rings, hours).transpose(1, 0, 2)
-                totals[rings, bearings] += gaussian @ cores[:, hours]
+                rings = _span(lit[:, hours].any(axis=1))
+                edge = _span(crossed[rings])
+                gaussian = self.gaussian(sector, bearings, rings, hours).transpose(1, 0, 2)
+                totals[rings, bearings] += gaussian @ cores[rings, hours]
                 seen = varying[rings][edge, None, bearings] @ gaussian[edge]
                 within[rings][edge, hours] += seen[:, 0]
         totals += np.einsum("qkh,kh->kq", amplitudes, self._even, dtype=float)[:, None]
         within = least[:, None] + within * self._core + varying.sum(axis=1)[:, None] * self._even
         return totals.T.reshape(len(amplitudes), -1), within
 
-    def even_part(self, amplitude: Floats) -> Floats:
-        """What meander puts on every bearing (rings, hours)."""
-        return _flush(amplitude) * self._even
-
-    def core_adder(self, amplitude: Floats) -> Callable[[Floats, Iterable[Patch]], None]:
-        """A function that adds each hour's Gaussian core to values (targets, hours)."""
-        cores = _flush(amplitude) * self._core
+    def hourly(self, amplitude: Floats) -> "HourlyFan":
+        amplitude = _flush(amplitude)
         runs = self._runs(_bright(amplitude))
-        lit = cores.any(axis=1)
+        return HourlyFan(self, amplitude * self._even, amplitude * self._core, runs)
 
-        def add(values: Floats, patches: Iterable[Patch]) -> None:
-            for patch in patches:
-                for hours in runs[patch.sector] if lit[patch.rings].any() else ():
-                    nodes = self._gaussian(patch.sector, patch.bearings, patch.rings, hours)
-                    nodes *= cores[patch.rings, hours]
-                    added = patch.weights @ nodes.reshape(-1, nodes.shape[2])
-                    values[patch.targets, hours] += added
-
-        return add
-
-    def _gaussian(self, sector: int, bearings: slice, rings: slice, hours: slice) -> Floats:
+    def gaussian(self, sector: int, bearings: slice, rings: slice, hours: slice) -> Floats:
         """The unscaled core (bearings, rings, hours)."""
         centre = (sector + 0.5) * math.tau / SECTORS
         bearing = np.arange(bearings.start, bearings.stop) * self._mesh.bearing_step - centre
         offset = (bearing[:, None] - _wrap(self._heading[hours] - centre)).astype(np.float32)
         exponent = (offset * offset)[:, None] * self._curvature[rings, hours]
-        return np.exp(np.maximum(exponent, _LEAST_EXPONENT, out=exponent), out=exponent)
+        return np.exp(exponent.clip(_LEAST_EXPONENT, 0, out=exponent), out=exponent)
 
     def _runs(self, matters: Bools) -> list[list[slice]]:
         """For each sector, the runs of hours whose core reaches it on a ring that matters."""
@@ -126,14 +114,41 @@ class Fan:
         ]
 
 
+@dataclass(frozen=True)
+class HourlyFan:
+    """One quantity of a fan, hour by hour. Tables are (rings, hours)."""
+
+    fan: Fan
+    even: Floats  # what meander puts on every bearing
+    cores: Floats
+    runs: list[list[slice]]
+
+    @property
+    def rings(self) -> slice:
+        """Those that the plume ever touches."""
+        return _span(self.cores.any(axis=1))
+
+    def add_cores(self, values: Floats, patches: Iterable[Patch]) -> None:
+        """Add each hour's Gaussian core to `values` (targets, hours)."""
+        for patch in patches:
+            for hours in _pieces(self.runs[patch.sector], patch.weights.shape[1]):
+                nodes = self.fan.gaussian(patch.sector, patch.bearings, patch.rings, hours)
+                nodes *= self.cores[patch.rings, hours]
+                values[patch.targets, hours] += patch.weights @ nodes.reshape(-1, nodes.shape[2])
+
+
 def sector_bearings(sector: int, mesh: Mesh) -> slice:
     count = mesh.bearings // SECTORS
     return slice(sector * count, (sector + 1) * count)
 
 
-def sparse_patches(weights: sparse.sparray, mesh: Mesh) -> Iterator[Patch]:
-    """Cut weights (targets, nodes) into sectors."""
+def sparse_patches(weights: sparse.sparray, wanted: slice, mesh: Mesh) -> Iterator[Patch]:
+    """Cut the weights (targets, nodes) on the `wanted` rings into sectors."""
     by_node = sparse.csc_array(weights)
+    kept = np.zeros((mesh.bearings, mesh.rings), np.float32)
+    kept[:, wanted] = 1
+    by_node.data *= np.repeat(kept, np.diff(by_node.indptr))
+    by_node.eliminate_zeros()
     by_node.sum_duplicates()
     counts = np.diff(by_node.indptr).reshape(mesh.bearings, mesh.rings)
     for sector, bearings, rings in _rectangles(counts > 0, mesh):
@@ -158,6 +173,15 @@ def dense_patches(weights: Floats, used: Bools, targets: Ints, mesh: Mesh) -> It
         yield Patch(sector, bearings, rings, targets[reached], block[:, reached].T)
 
 
+def _pieces(runs: list[slice], nodes: int) -> Iterator[slice]:
+    """The runs, cut so that the values on the nodes fit in the processor's cache."""
+    longest = max(_CACHED_VALUES // nodes, 128)
+    for run in runs:
+        count = -(-(run.stop - run.start) // longest)
+        edges = [run.start + (run.stop - run.start) * part // count for part in range(count + 1)]
+        yield from map(slice, edges, edges[1:])
+
+
 def _rectangles(used: Bools, mesh: Mesh) -> Iterator[tuple[int, slice, slice]]:
     for sector in range(SECTORS):
         bearings = sector_bearings(sector, mesh)
@@ -178,7 +202,7 @@ def _bright(amplitude: Floats) -> Bools:
 
 
 def _flush(amplitude: Floats) -> Floats:
-    return amplitude * (amplitude > _NOTHING * amplitude.max(axis=(-2, -1), keepdims=True))
+    return amplitude * (amplitude > np.maximum(_NOTHING * amplitude.max(-2, keepdims=True), 1e-20))
 
 
 def _wrap(angle: Floats) -> Floats:

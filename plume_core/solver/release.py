@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Ints
 from ..physics import near_field, profiles
@@ -12,7 +13,7 @@ from ..physics.plume_rise import Rise, rise
 from .column import Mixing
 from .mesh import Mesh, level_gap
 
-_BLOCK = 64  # hours whose level weights fit in the processor's cache
+_BLOCK = 16  # hours whose level weights fit in the processor's cache
 _SPREAD_PER_RISE = 1 / 3.5  # Pasquill (1976)
 _LEAST_WIND = 0.1  # [m/s]
 
@@ -88,39 +89,40 @@ class Release:
 
         `response` is the adjoint march, as (hours, rings, readings, levels).
         """
-        hours, rings, count, _ = response.shape
-        below = mixing.lid + 1
-        inner, fraction = mesh.locate((self.reduced_time * self.wind).astype(np.float32))
-        rows = inner + rings * np.arange(hours)
-        flat = response.reshape(hours * rings, count, -1)
-        values = np.zeros((hours, rings, count), np.float32)
+        hours, rings, count, levels = response.shape
+        inner, fraction = mesh.locate(self.reduced_time * self.wind.astype(np.float32))
+        rows = inner.T + rings * np.arange(hours)[:, None]
+        # The response at a ring and at the next, which lie side by side in memory.
+        pairs = sliding_window_view(response.reshape(-1), 2 * count * levels)[:: count * levels]
+        sums = np.empty((hours, rings, 2 * count), np.float32)
+        totals = np.empty((hours, rings, 1), np.float32)
+        ones = np.ones((mixing.lid + 1, 1), np.float32)
         for block, weights in self._level_weights(mixing, settling):
-            around = flat[rows[:, block].T[..., None] + (0, 1)].reshape(
-                *weights.shape[:2], 2 * count, -1
-            )
-            pair = np.einsum("hkqz,hkz->hkq", around[..., :below], weights)
-            pair /= np.einsum("hkz->hk", weights)[..., None]
-            near, far = pair[..., :count], pair[..., count:]
-            values[block] = near + (far - near) * fraction[:, block].T[..., None]
+            around = pairs[rows[block]].reshape(len(block), rings, 2 * count, levels)
+            sums[block] = np.einsum("hkqz,hkz->hkq", around[..., : len(ones)], weights)
+            totals[block] = weights @ ones
+        near, far = np.split(np.ascontiguousarray(sums.T) / totals.T, 2)
+        values = near + (far - near) * fraction
 
         share = self.rise.share_aloft
         if (high := np.flatnonzero(share)).size:
             height = np.maximum(self.rise.height_aloft, mixing.heights[mixing.lid])
             weights = mixing.at_height(height).T[high].astype(np.float32)
-            aloft = np.einsum("hkqz,hz->hkq", response[high], weights)
-            values[high] += share[high, None, None] * (aloft - values[high])
-        return np.maximum(values.T, 0, order="C")
+            aloft = np.einsum("hkqz,hz->hkq", response[high], weights).T
+            values[..., high] += share[high].astype(np.float32) * (aloft - values[..., high])
+        return values.clip(0, np.inf)
 
     def _level_weights(self, mixing: Mixing, settling: Floats) -> Iterator[tuple[Ints, Floats]]:
         """Blocks of hours, with each level's unscaled share (hours, rings, levels) of the plume."""
         below = mixing.lid + 1
-        heights, lid = mixing.heights[:below].T, mixing.heights[mixing.lid]
-        log_capacity = np.log(mixing.capacity[:below].T)
-        basis = np.stack([heights**2, heights, np.ones_like(heights), log_capacity], axis=1)
+        heights, log_capacity = mixing.heights[:below].T, np.log(mixing.capacity[:below].T)
+        basis = np.stack([heights**2, heights, np.ones_like(heights), log_capacity], 1, dtype="f4")
+        lid = mixing.heights[mixing.lid].astype(np.float32)
         # Settling goes by the true time, of which the column sees only the reduced part.
-        centre = np.maximum(self.height - settling * (self.time - self.reduced_time), 0)
+        fallen = settling.astype(np.float32) * (self.time - self.reduced_time)
+        centre = (self.height - fallen).clip(0, np.inf)
         # A plume thinner than the levels is shared between the nearest ones.
-        gap = level_gap(centre, lid, mixing.lid)
+        least = level_gap(centre, lid, mixing.lid) ** 2 / 4
         variance = self.own_spread**2 + self.initial_sigma_z**2
         drafts = near_field.drafts(self.sigma_w, self.skewness)
         plain = np.ones_like(lid)[None], np.zeros_like(lid)[None], self.sigma_w[None]
@@ -128,30 +130,30 @@ class Release:
         skewed = self.skewness > 0
         for chosen, modes in ((skewed, drafts), (~skewed, plain)):
             hours = np.flatnonzero(chosen)
-            share, speed, scatter = (mode[:, None, hours].astype(np.float32) for mode in modes)
-            flight = self.flight_time[:, hours]
-            mean = centre[:, hours].astype(np.float32) + speed * flight
-            total = np.maximum(variance[:, hours] + (scatter * flight) ** 2, gap[:, hours] ** 2 / 4)
-            exponents = _reflected_gaussians(share, mean, total.astype(np.float32), lid[hours])
+            share, speed, scatter = (mode.T[hours, :, None].astype(np.float32) for mode in modes)
+            flight, middle, own, floor = (
+                table.T[hours, None] for table in (self.flight_time, centre, variance, least)
+            )
+            total = np.maximum(own + (scatter * flight) ** 2, floor)
+            terms = _reflected_gaussians(share, middle + speed * flight, total, lid[hours])
             for start in range(0, len(hours), _BLOCK):
                 block = hours[start : start + _BLOCK]
-                terms = exponents[start : start + _BLOCK]
-                gaussians = terms.reshape(len(block), -1, 4) @ basis[block].astype(np.float32)
-                np.exp(np.maximum(gaussians, -60, out=gaussians), out=gaussians)
-                yield block, gaussians.reshape(*terms.shape[:3], below).sum(axis=1)
+                rows = terms[start : start + _BLOCK].reshape(len(block), 4, -1)
+                gaussians = rows.transpose(0, 2, 1) @ basis[block]
+                np.exp(gaussians.clip(-60, 60, out=gaussians), out=gaussians)
+                yield block, gaussians.reshape(len(block), -1, len(centre), below).sum(axis=1)
 
 
 def _reflected_gaussians(share: Floats, mean: Floats, variance: Floats, lid: Floats) -> Floats:
-    """Coefficients (hours, Gaussians, rings, 4) of z², z, 1 and ln(capacity) in each exponent.
+    """Coefficients (hours, 4, images, modes, rings) of z², z, 1 and ln(capacity) in the exponents.
 
-    Each mode (modes, rings, hours) comes with its images in the ground and the lid.
+    Each mode (hours, modes, rings) comes with its images in the ground and in the lid.
     """
-    centres = np.stack([mean, -mean, 2 * lid.astype(np.float32) - mean])
-    curvature = -0.5 / variance
-    terms = np.ones((4, *centres.shape), np.float32)
-    terms[0] = curvature
-    terms[1] = -2 * curvature * centres
-    terms[2] = curvature * centres**2 + np.log(share / np.sqrt(variance))
-    return np.ascontiguousarray(
-        terms.reshape(4, 3 * len(mean), *mean.shape[1:]).transpose(3, 1, 2, 0)
-    )
+    terms = np.empty((len(mean), 4, 3, *mean.shape[1:]), np.float32)
+    curvature, level = -0.5 / variance, np.log(share / np.sqrt(variance))
+    terms[:, 0], terms[:, 3] = curvature[:, None], 1
+    for image, centre in enumerate((mean, -mean, 2 * lid[:, None, None] - mean)):
+        slope = curvature * centre
+        terms[:, 1, image] = -2 * slope
+        terms[:, 2, image] = slope * centre + level
+    return terms

@@ -55,11 +55,15 @@ class Response:
             sums["lid"] = mixing.at_height(mixing.heights[mixing.lid])
         self._names = list(sums)
         readings = np.stack([*map(mixing.at_height, heights), *sums.values()], axis=1)
-        table = march(column, mesh.distances, readings)
+        states = march(column, mesh.distances, readings)
         if parent:
-            table *= mixing.depth[:, None].astype(table.dtype)
-            table = march(_column(mixing, parent), mesh.distances, 0 * readings, feed=table)
-        self._table = _hours_first(table)
+            depth = mixing.depth[:, None].astype(np.float32)
+            feed = (state * depth for state in states)
+            states = march(_column(mixing, parent), mesh.distances, 0 * readings, feed)
+        levels, count, hours = readings.shape
+        self._table = np.empty((hours, mesh.rings, count, levels), np.float32)
+        for ring, state in enumerate(states):
+            self._table[:, ring] = state.T
 
     def shape(self, release: Release) -> Shape:
         values = release.read(self._table, self._mixing, self._settling, self._mesh)
@@ -83,14 +87,6 @@ def _column(mixing: Mixing, removal: Removal) -> Column:
         decay=removal.washout + removal.decay,
         leakage=removal.leakage,
     )
-
-
-def _hours_first(table: Floats) -> Floats:
-    """(rings, levels, readings, hours) as (hours, rings, readings, levels)."""
-    turned = np.empty([table.shape[axis] for axis in (3, 0, 2, 1)], table.dtype)
-    for ring, state in enumerate(table):  # ring by ring stays in the cache
-        turned[:, ring] = state.T
-    return turned
 
 
 def _per_mass(values: Floats, mass: Floats) -> Floats:

@@ -1,21 +1,23 @@
 """The units of work. Each carries its data, so it can run in any process on any machine."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..physics.no2 import added_no2
 from .budget import ENTRIES, budget
-from .emitters import Check, Weights
-from .fan import Fan, hour_order
+from .emitters import Check, Emitters, Weights
+from .fan import Fan, HourlyFan, hour_order
 from .job import Job, mean_nodes
 from .statistics import Partial, Plan, summarise
 from .window import Window
 
 _TILE = 128  # cells to the side of the hourly values held at once
-_CELLS_PER_SUMMARY = 2048
+_TARGETS_AT_ONCE = 512  # whose hourly values fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -79,85 +81,83 @@ class Outcome:
 def solve(task: Task, check: Check) -> Outcome:
     order = hour_order(task.job.air)
     job, in_time = task.job[order], np.argsort(order)
-    outcome = Outcome()
-    if task.means:
-        count = sum(len(members) for members, _ in task.means.receptors)
-        shape = (len(job.kinds), job.species, len(job.heights) + 2, job.mesh.nodes)
-        outcome.totals = totals = np.zeros(shape, np.float32)
-        outcome.budget = entries = np.zeros((job.species, len(ENTRIES)))
-        series = np.zeros((job.species, count, len(order)), np.float32)
+    shape = (len(job.kinds), job.species, len(job.heights) + 2, job.mesh.nodes)
+    totals = np.zeros(shape if task.means else 0, np.float32)
+    entries = np.zeros((job.species, len(ENTRIES)))
+    receptors = task.means.receptors if task.means else ()
+    series = np.zeros((job.species, sum(len(each) for each, _ in receptors), len(order)), "f4")
+    plumes: list[list[tuple[Emitters, HourlyFan]]] = [[] for _ in range(job.species)]
 
-    plumes: list[list[tuple[int, Fan, Floats]]] = [[] for _ in range(job.species)]
     for index, footprints in job.footprints(check):
         kind = job.kinds[index]
         for species, footprint in enumerate(footprints):
             fan = Fan(footprint, job.air.wind_from, job.mesh)
-            amplitudes = footprint.concentration * kind.factor.astype(np.float32)
+            amplitudes = footprint.concentration * kind.factor
             if task.hourly:
-                plumes[species].append((index, fan, amplitudes[0]))
-            if not task.means:
-                continue
-            weight = job.weight * kind.factor
-            totals[index, species], within = mean_nodes(
-                footprint, fan, weight, task.means.inside[index]
-            )
-            entries[species] += kind.emission * budget(footprint, within, weight, job.mesh)
-            for amplitude, (members, weights) in zip(amplitudes, task.means.receptors, strict=True):
+                plumes[species].append((kind.emitters, fan.hourly(amplitudes[0])))
+            if task.means:
+                weight, inside = job.weight * kind.factor, task.means.inside[index]
+                totals[index, species], within = mean_nodes(footprint, fan, weight, inside)
+                entries[species] += kind.emission * budget(footprint, within, weight, job.mesh)
+            for amplitude, (members, weights) in zip(amplitudes, receptors, strict=False):
                 if members.size:
-                    values = series[species, members]
-                    _add_hours(values, fan, amplitude, [weights[index]], check)
-                    series[species, members] = values
-    if task.means:
-        outcome.series = series.transpose(0, 2, 1)[:, in_time]
+                    seen = [(fan.hourly(amplitude), [weights[index]])]
+                    for block, values in _hourly_values(len(members), seen, in_time, check):
+                        series[species, members[block]] += values
+
+    outcome = Outcome(totals, entries, series.transpose(0, 2, 1)) if task.means else Outcome()
     if task.hourly:
         outcome.summaries = _hourly_maps(task.hourly, job, plumes, in_time, check)
     return outcome
 
 
-def _add_hours(
-    values: Floats,
-    fan: Fan,
-    amplitude: Floats,
-    blocks: Iterable[Weights],
-    check: Check,
-) -> None:
-    even = fan.even_part(amplitude)
-    add_cores = fan.core_adder(amplitude)
-    for weights in blocks:
+def _hourly_values(
+    count: int, plumes: Iterable[tuple[HourlyFan, Iterable[Weights]]], in_time: Ints, check: Check
+) -> Iterator[tuple[slice, Floats]]:
+    """Blocks of targets, with their values (targets, hours) in the order of time."""
+    values = np.zeros((count, len(in_time)), np.float32)
+    matrices, evens = [], []
+    for plume, blocks in plumes:
+        for weights in blocks:
+            check()
+            plume.add_cores(values, weights.patches)
+            if isinstance(weights.targets, slice):  # saves a pass over all values
+                matrices.append(weights.even)
+                evens.append(plume.even)
+            else:
+                values[weights.targets] += weights.even @ plume.even
+    if matrices:
+        matrix, even = sparse.hstack(matrices, format="csr"), np.concatenate(evens)
+    for start in range(0, count, _TARGETS_AT_ONCE):
         check()
-        values[weights.targets] += weights.even @ even
-        add_cores(values, weights.patches)
+        block = slice(start, start + _TARGETS_AT_ONCE)
+        if matrices:
+            values[block] += matrix[block] @ even
+        ordered = np.take(values[block], in_time, axis=1, mode="clip")
+        yield block, ordered.clip(0, np.inf, out=ordered)
 
 
 def _hourly_maps(
     request: HourlyMaps,
     job: Job,
-    plumes: list[list[tuple[int, Fan, Floats]]],
+    plumes: list[list[tuple[Emitters, HourlyFan]]],
     in_time: Ints,
     check: Check,
 ) -> list[list[Summary]]:
     summaries: list[list[Summary]] = [[] for _ in request.variants]
     weight = job.weight[in_time].astype(np.float32)
-    for tile in request.region.tiles(_TILE):
+    for tile, species in product(request.region.tiles(_TILE), range(job.species)):
         numbers = tile.numbers_in(request.region)
-        for species in sorted({variant.species for variant in request.variants}):
-            values = np.zeros((tile.size, len(in_time)), np.float32)
-            for index, fan, amplitude in plumes[species]:
-                _add_hours(
-                    values, fan, amplitude, job.kinds[index].emitters.cell_weights(tile), check
-                )
-            for start in range(0, tile.size, _CELLS_PER_SUMMARY):
-                check()
-                block = slice(start, start + _CELLS_PER_SUMMARY)
-                cells, hourly = numbers[block], np.take(values[block], in_time, axis=1)
-                np.maximum(hourly, 0, out=hourly)
-                if species == 0 and request.factors is not None:
-                    by_class = request.factors.reshape(len(request.factors), -1)[:, cells]
-                    hourly *= np.take(by_class.T, request.hour_class, axis=1)
-                for number, variant in enumerate(request.variants):
-                    if variant.species == species:
-                        summary = _summary(request, number, cells, variant.of(hourly), weight)
-                        summaries[number].append(summary)
+        seen = ((fan, emitters.cell_weights(tile, fan.rings)) for emitters, fan in plumes[species])
+        for block, values in _hourly_values(tile.size, seen, in_time, check):
+            cells = numbers[block]
+            if species == 0 and request.factors is not None:
+                by_class = request.factors.reshape(len(request.factors), -1)[:, cells]
+                values *= np.take(by_class.T, request.hour_class, axis=1)
+            for number, variant in enumerate(request.variants):
+                if variant.species == species:
+                    summary = _summary(request, number, cells, variant.of(values), weight)
+                    summaries[number].append(summary)
     return summaries
 
 
