@@ -110,14 +110,15 @@ class Climate:
         days = np.ones((len(self), len(_YEAR))) if self.days is None else 1.0 * self.days
         return _weighted(days, leaf_share(season, _YEAR, self.latitude_deg))
 
-    def wander(self, height: Floats | float, distances: Floats, averaging_time: float) -> Wander:
-        """Of a plume at a height (hours,), as (distances, classes)."""
-        wind = np.maximum(profiles.wind_speed(self.air, np.maximum(height, 2.0)), 0.1)
-        intensity = self.mean(profiles.sigma_v(self.air, height) / wind)
+    def wander(self, source_height: float, height: Floats | float, distances: Floats) -> Wander:
+        """Of a plume that travels at `height` (hours,), as (distances, classes)."""
+        air = self.air
+        wind = np.maximum(profiles.wind_speed(air, height), lateral.slowest_plume(air))
         speed = 1 / self.mean(1 / wind)
-        time = distances[:, None] / speed
-        sigma = lateral.sigma_y(intensity * speed, time, averaging_time) / distances[:, None]
-        return Wander(sigma, lateral.meander_share(intensity * speed, speed, time))
+        sigma_v = self.mean(profiles.sigma_v(air, height) / wind) * speed
+        time, lid = distances[:, None] / speed, self.mean(air.mixing_height)
+        sigma = lateral.sigma_y_by_height(sigma_v, time, source_height, lid) / distances[:, None]
+        return Wander(sigma, lateral.meander_share(sigma_v, speed, time))
 
 
 def _speed(air: Air) -> Floats:

@@ -11,7 +11,6 @@ from ...arrays import Floats
 from ...physics import profiles
 from ...physics.plume_rise import rise
 from ...scenario.model import Area, Pollutant, Road, Scenario, Source, Stack
-from ...schema import TABLES
 from ...solver.belts.column import height_weights
 from ...solver.belts.directions import Wander, histogram
 from ...solver.belts.outlines import outlines
@@ -25,10 +24,10 @@ from .shapes import ground_of
 
 _BINS = 72  # of wind direction, in groups of six
 _GROUP = 6
-# A group with more than these shares of the air is marched as three strips, and as six.
-_THIRDS, _SIXTHS = 0.03, 0.18
+# A group with more than these shares of the air is marched as one strip, as three, and as six.
+_NEVER, _THIRDS, _SIXTHS = 1e-6, 0.03, 0.18
 _TYPICAL_DISTANCE = np.array([200.0])  # [m] from a road or area to those behind a belt
-_TYPICAL_HEIGHT = 5.0
+_TYPICAL_HEIGHT = 2.0
 _SPREAD_PER_RISE = 1 / 3.5
 
 
@@ -59,11 +58,6 @@ class Setting:
         cover = self.scenario.site.land_cover
         return Media.of(self.climate, faces, self.canopies, self.pollutant.species, cover, sources)
 
-    def _wander(self, height: Floats | float, distances: Floats) -> Wander:
-        key = "averaging_time_s"
-        averaging_time = self.scenario.weather.get(key, TABLES["weather"][key].default)
-        return self.climate.wander(height, distances, averaging_time)
-
     def _winds(self, factors: Floats, bins: int) -> Floats:
         climate = self.climate
         return histogram(climate.towards - climate.heading, climate.shares * factors, bins)
@@ -87,7 +81,7 @@ class Setting:
         climate, modes = self.climate, media.modes
         height, shares = _plume(stack, self.scenario.model.plume_rise, climate, media)
         release = (mode_shares[:, None, None] * shares).reshape(-1, shares.shape[1], 1)
-        wander = self._wander(height, sheet.middles)
+        wander = climate.wander(stack.height, height, sheet.middles)
         air = FanAir(
             media.medium(release, self.heights),
             sheet,
@@ -110,7 +104,7 @@ class Setting:
         media = self._media(sources, tube_faces(top, growth=1.4))
 
         strengths, factors = self._strengths(sources)
-        wander = self._wander(_TYPICAL_HEIGHT, _TYPICAL_DISTANCE)
+        wander = climate.wander(_TYPICAL_HEIGHT, _TYPICAL_HEIGHT, _TYPICAL_DISTANCE)
         wander = Wander(wander.sigma[0], wander.meander[0])
         winds = wander.density(self._winds(factors, _BINS)) * 2 * np.pi / _BINS
         sectors = _sectors(winds.sum(0))
@@ -167,7 +161,8 @@ def _sectors(shares: Floats) -> list[tuple[int, int]]:
     for first in range(0, _BINS, _GROUP):
         share = shares[first : first + _GROUP].sum() / shares.sum()
         width = 1 if share > _SIXTHS else 2 if share > _THIRDS else _GROUP
-        sectors += [(start, start + width) for start in range(first, first + _GROUP, width)]
+        if share > _NEVER:
+            sectors += [(start, start + width) for start in range(first, first + _GROUP, width)]
     return sectors
 
 

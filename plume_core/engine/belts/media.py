@@ -134,7 +134,7 @@ def _canopy_column(
     uptake = np.zeros((len(modes), *leafy.shape))
     for index, mode in enumerate(modes):
         for share, rates in mode:
-            velocity, on_wood = _leaf_velocity(plant, species, rates, climate.air, wind)
+            velocity, on_wood = leaf_velocity(plant, species, rates, climate.air, wind)
             area = plant_area if on_wood else leaf_area
             uptake[index, :, :tubes] += share * area[:, None] * climate.rate(velocity)
 
@@ -150,7 +150,7 @@ def _canopy_column(
     )
 
 
-def _leaf_velocity(
+def leaf_velocity(
     plant: Vegetation, species: Species, rates: Removal, air: Air, wind: Floats
 ) -> tuple[Floats, bool]:
     """The deposition velocity to leaves, and whether stems and branches share it."""

@@ -16,7 +16,7 @@ from ...scenario.model import Belt, Pollutant, Scenario, Source, Vegetation
 from ...schema.models import TWO_LAYER
 from ...schema.vegetation import VEGETATION
 from ...weather.hours import Hours
-from ..belts.media import _leaf_velocity
+from ..belts.media import leaf_velocity
 from ..control import Control
 from .base import SURFACE_LAYER, MapModel, Setting, Values
 from .mapping import solve
@@ -70,7 +70,7 @@ class TwoLayer(MapModel):
 
     def _uptake(self, plant: Vegetation, removal: Removal, wind: Floats) -> Floats:
         preset, calendar = VEGETATION[plant.preset], self.hours.calendar
-        velocity, on_wood = _leaf_velocity(plant, self.pollutant.species, removal, self.air, wind)
+        velocity, on_wood = leaf_velocity(plant, self.pollutant.species, removal, self.air, wind)
         latitude = self.scenario.frame.latitude_deg
         in_leaf = leaf_share(preset.season, calendar.day_of_year, latitude) if calendar else 1.0
         return plant.leaf_area_index * (in_leaf + on_wood * preset.wood_share) * velocity
