@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -21,6 +22,9 @@ from ..tables.table import as_text
 from .console import warn
 
 _MODELS = PUBLISHED_MODELS | {OPTICAL_MIE.name: OPTICAL_MIE}
+_MAY_LACK_A_VALUE = {"L", "tau_gauss", "tau_cos"}
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a bad value and no comment.
+_COMMENT = re.compile(r"#(?!(N/?[ADV]|[¡¿]?[A-Z/0]+[!?]|#{3,})$)")
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 
 
@@ -41,7 +45,7 @@ def execute(args: argparse.Namespace) -> None:
         _describe(model)
         return
     table = read_table(args.cases, expect=tuple(model.columns))
-    table = table.take([not as_text(cell).startswith("#") for cell in table.columns[0]])
+    table = table.take([not _COMMENT.match(as_text(cell)) for cell in table.columns[0]])
     inputs = _read_inputs(table, model)
     outputs = _evaluate(model, inputs, table)
 
@@ -99,7 +103,7 @@ def _column(table: Table, symbol: Symbol, problems: Problems) -> Floats:
     for line in unreadable.lines():
         problems.add("", line)
     if not unreadable:
-        for index in np.flatnonzero(np.isnan(values)):
+        for index in np.flatnonzero(np.isnan(values)).tolist():
             problems.add(table.place(index), f"{symbol.name} is empty; give {symbol.allowed}.")
     return values
 
@@ -111,7 +115,8 @@ def _evaluate(model: PublishedModel, inputs: dict[str, Floats], table: Table) ->
         else getattr(published, model.name.replace("-", "_")).evaluate
     )
     # Each refusal names one rule, so its rows are set aside until every bad row is known.
-    rows, problems, outputs = np.arange(len(table)), Problems(), {}
+    rows, problems = np.arange(len(table)), Problems()
+    outputs: dict[str, Floats] = {}
     while len(rows) and not outputs:
         try:
             with np.errstate(all="ignore"):
@@ -124,15 +129,12 @@ def _evaluate(model: PublishedModel, inputs: dict[str, Floats], table: Table) ->
     problems.raise_any()
     for name, values in outputs.items():
         if name not in _MAY_LACK_A_VALUE:
-            for index in np.flatnonzero(~np.isfinite(values)):
+            for index in np.flatnonzero(~np.isfinite(values)).tolist():
                 problems.add(
                     table.place(index), "these values overflow. Check that they are in SI units."
                 )
     problems.raise_any()
     return outputs
-
-
-_MAY_LACK_A_VALUE = {"L", "tau_gauss", "tau_cos"}
 
 
 def _printed(values: Floats) -> list[str]:

@@ -16,3 +16,8 @@ def along_and_across(east: ArrayLike, north: ArrayLike, wind_from: float) -> tup
     sine, cosine = np.sin(wind_from), np.cos(wind_from)
     east, north = np.asarray(east), np.asarray(north)
     return -east * sine - north * cosine, east * cosine - north * sine
+
+
+def in_wind_axes(offsets: Floats, wind_from: float) -> tuple[Floats, Floats]:
+    """`along_and_across` for vectors (..., 2)."""
+    return along_and_across(offsets[..., 0], offsets[..., 1], wind_from)

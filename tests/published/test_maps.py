@@ -1,5 +1,8 @@
 """The published models through scenarios: exact values, cell means, budgets and candour."""
 
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
 import numpy as np
 import pytest
 from pyproj import Transformer
@@ -45,6 +48,8 @@ def test_washout_receptors_are_the_reference_times_the_crosswind_profile():
     )
     axis = 1 / (0.05 * rows["x"] * np.sqrt(2 * np.pi))
     assert concentrations(result) == near(rows["c"] * axis, rel=1e-5)
+    mean = result.receptors["layer_mean_ug_m3"].to_numpy() * 1e-9
+    assert mean == near(rows["c_mean"] * axis, rel=1e-5)
     wet = result.receptors["wet_deposition_ug_m2_s"].to_numpy() * 1e-9
     assert wet == near(rows["W"] * axis, rel=1e-5)
 
@@ -390,3 +395,20 @@ def test_the_main_solver_takes_its_leakage_from_the_long_range_model():
 def used_parameters(scenario):
     [solution] = solve_pollutants(scenario, load_hours(scenario), Control())
     return solution.parameters["published"][0]
+
+
+def test_a_small_area_near_the_edge_of_a_coarse_grid_keeps_its_mass():
+    area = {"geometry": polygon(-2900, 100, -2700, 300), "emission_g_s": 1}
+    grid = GRID | {"cell_m": 3000}
+    budget = result_of("urban-area", area=[area], grid=grid, pollutant={"name": "dust"}).budget
+    assert sum(budget.get(key, 0) for key in SINKS) == near(1, rel=0.005)
+
+
+def test_tasks_can_go_to_other_processes():
+    area = {"geometry": FIELD, "emission_g_s": 5}
+    scenario = load_scenario(
+        document(model={"name": "two-layer"}, stack=[stack(1)], area=[area], grid=GRID)
+    )
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        apart = run(scenario, executor=executor).rasters["concentration"]
+    assert apart == near(run(scenario, workers=1).rasters["concentration"])

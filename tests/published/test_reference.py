@@ -89,6 +89,7 @@ def test_other_columns_pass_through_as_text(model):
         (",10,", ",,", "row 2: u is empty"),
         (",10,", ",fast,", '"fast"'),
         (",10,", ",inf,", "got u = inf"),
+        ("0.00075,", "#DIV/0!,", "row 2"),
         (",75,", ",750,", "must not be above the lid"),
         (",20000,", ",0,", "singular"),
         ("D,beta", "d,beta", "lacks the columns D"),

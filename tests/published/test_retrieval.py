@@ -9,19 +9,12 @@ import rasterio
 from pyproj import Transformer
 from scipy.ndimage import gaussian_filter
 
+from benchmarks.retrievals import deposited_upwind, synthetic_thickness
 from plume_core import InputError, load_scenario, run
 from plume_core.cli import main
 from plume_core.published import optical
 from plume_core.published.retrieval import Thickness, deposition_field, emission, unknown_source
-from tests.published.helpers import (
-    CRS,
-    deposited_upwind,
-    document,
-    near,
-    stack,
-    synthetic_thickness,
-    write_raster,
-)
+from tests.published.helpers import CRS, document, near, stack, write_raster
 
 KNOWN = {"extinction": 3000, "wind_speed": 5}
 WEST = np.radians(270)

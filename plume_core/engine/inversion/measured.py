@@ -151,7 +151,7 @@ def _read_points(table: Table, crs: str | None, column: str | None) -> tuple[Flo
     xy, crs = _positions(table, crs)
     tau, problems = table.numbers(header), Problems()
     placed = np.isfinite(xy).all(axis=1)
-    for index in np.flatnonzero(~placed & np.isfinite(tau)):
+    for index in np.flatnonzero(~placed & np.isfinite(tau)).tolist():
         problems.add(table.place(index), "it has a thickness but no position.")
     problems.raise_any()
     if not placed.any():

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...physics.air import VON_KARMAN, Air
-from ...physics.lateral import HOUR, sigma_y
+from ...physics.lateral import sigma_y
 from ...physics.plume_rise import rise
 from ...physics.profiles import sigma_v, wind_speed
 from ...physics.removal import Removal, washes_out
@@ -42,7 +42,7 @@ class Setting:
 
 class MapModel(ABC):
     spec: ClassVar[PublishedModel]
-    # The fields of its kernels, in order. All but the concentrations are sinks [kg/m²/s].
+    # The fields of its kernels, in order. Those named as in the budget are fluxes [kg/m²/s].
     fields: ClassVar[tuple[str, ...]]
     lacks: ClassVar[tuple[str, ...]] = ()  # "belts", "secondary", "heights", or keys of `_RATES`
     times: tuple[float, ...] = ()
@@ -93,9 +93,7 @@ class MapModel(ABC):
         return self.choose(name, self.layer_mean(wind_speed, 0, depth))
 
     def crosswind_turbulence(self, depth: Floats) -> Floats:
-        """σv, scaled for the averaging time so that `sigma_y` needs no more."""
-        seconds = self.scenario.weather.get("averaging_time_s", HOUR)
-        return self.layer_mean(sigma_v, 0, depth) * sigma_y(1, 1, seconds) / sigma_y(1, 1)
+        return self.layer_mean(sigma_v, 0, depth)
 
     def matched_diffusivity(self, depth: Floats, wind: Floats) -> Floats:
         """The constant crosswind diffusivity that gives the right spread at one distance."""
@@ -124,7 +122,7 @@ class MapModel(ABC):
             height = (
                 height if self.scenario.model.plume_rise == "holland" else path.start
             ) + path.final
-        if (above := self.hours.weight @ (height > lid)) > 0:
+        if (above := float(self.hours.weight @ (height > lid))) > 0:
             self.warn(
                 f"has no air above its lid. The plume of {quote(source.name)} would be there "
                 f"{_how_often(above)}, and is held at the lid, which overstates it at the ground."

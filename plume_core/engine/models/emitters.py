@@ -17,6 +17,7 @@ from .kernel import Lattice, Patches
 _MOST_APART = 20  # areas and roads, beyond which those alike are taken together
 _POINTS_ACROSS = 14
 _FINE_CELLS = 250_000  # up to here, emissions are placed on half cells
+_PARTS_ACROSS = 200  # and a grid of few cells is cut finer still
 _MOST_CELLS = 40_000_000
 
 
@@ -103,7 +104,9 @@ class Convolution:
 
     def __init__(self, patches: Patches, grid: Lattice) -> None:
         self._shape = grid.shape
-        self._split = 2 if np.prod(grid.shape) <= _FINE_CELLS else 1
+        across = max(*grid.shape, *_window(patches.quads, grid).shape)
+        least = 2 if np.prod(grid.shape) <= _FINE_CELLS else 1
+        self._split = max(least, _PARTS_ACROSS // across)
         fine = Lattice(grid.corner, grid.steps / self._split, grid.shape)
         window = _window(patches.quads, fine)
         rows, columns = np.multiply(grid.shape, self._split) + window.shape - 1

@@ -12,7 +12,7 @@ from ...physics.removal import removal_rates
 from ...solver.periods import series_statistics, split_years
 from ...solver.statistics import describe
 from ..control import Control
-from ..jobs import _own_sizes, hourly_factor
+from ..jobs import hourly_factor
 from .base import MapModel, Setting, Values
 from .emitters import Emitter, find_emitters
 from .kernel import Lattice
@@ -25,6 +25,7 @@ _MOST_RECORDED = 20  # sources whose parameters go into the run's record
 # A kernel's field as a result: its name, quantity and description.
 _RESULTS: dict[str, tuple[str, Quantity, str]] = {
     "concentration": ("concentration", "concentration", "Mean concentration"),
+    "layer_mean": ("layer_mean", "concentration", "Mean concentration from ground to lid"),
     "dry": ("dry_deposition", "flux", "Mean dry deposition"),
     "wet": ("wet_deposition", "flux", "Mean wet deposition"),
     "escaped_aloft": ("export_aloft", "flux", "Export through the top of the boundary layer"),
@@ -112,8 +113,8 @@ def _fractions(
 ) -> Iterator[tuple[Floats, Values]]:
     """For each of a source's size fractions, its share of the emission and its parameters."""
     source, species = model.scenario.sources[index], model.pollutant.species
-    if sizes := _own_sizes(source, model.pollutant):
-        species = replace(species, sizes=sizes)
+    if source.sizes and species.sizes:  # they say nothing about a gas
+        species = replace(species, sizes=source.sizes)
     rhythm = hourly_factor(source.factors, model.hours).astype(float)
     for removal in removal_rates(species, model.air, model.scenario.site.land_cover):
         model.note_unrepresented(removal)
@@ -168,5 +169,5 @@ def _add_statistics(solution: Solution, model: MapModel, series: Floats) -> None
     for statistic in scenario.statistics:
         quantity: Quantity = "count" if statistic.kind == "over" else "concentration"
         solution.fields[statistic.name] = Field(
-            quantity, describe(statistic), receptors=found[statistic.name]
+            quantity, describe(statistic, model.pollutant.is_odour), receptors=found[statistic.name]
         )

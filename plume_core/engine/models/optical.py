@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...physics.removal import Removal
-from ...published._gaussian import along_and_across
+from ...published._gaussian import in_wind_axes
 from ...published.optical import column_mass, mie
 from ...scenario.model import Source
 from ...schema.models import OPTICAL
@@ -67,7 +67,7 @@ class Optical(MapModel):
             return np.array([mean, p["_dry"], p["_wet"], p["_transformed"], p["alpha_ext"]])
 
         def column(offsets: Floats) -> Floats:
-            x, y = along_and_across(*offsets.T, p["_wind_from"])
+            x, y = in_wind_axes(offsets, p["_wind_from"])
             return column_mass(
                 p["U"], p["mu"], loss, np.where(np.hypot(x, y) < 1e-6, NEAREST, x), y
             )

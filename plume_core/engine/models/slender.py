@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr
 
 from ...arrays import Floats, Ints
-from ...published._gaussian import along_and_across, gaussian
+from ...published._gaussian import gaussian, in_wind_axes
 from ...solver.quads import signed_area
 from .kernel import Lattice, Patches
 
@@ -47,13 +47,13 @@ class SlenderPlume:
         return interpolate_totals(x[::2], np.cumsum(np.hstack([first, simpson]), axis=1))
 
     def at_points(self, offsets: Floats, height: float) -> Floats:
-        x, y = along_and_across(*offsets.T, self.wind_from)
+        x, y = in_wind_axes(offsets, self.wind_from)
         reached = np.maximum(x, NEAREST)
         return self.integrals(reached, height) * gaussian(y, self._width(reached)) * (x > 1e-6)
 
     def in_cells(self, lattice: Lattice, source: Floats, height: float) -> tuple[Ints, Floats]:
-        steps = np.transpose(along_and_across(*lattice.steps.T, self.wind_from))
-        start = along_and_across(*(lattice.corner - source), self.wind_from)
+        steps = np.transpose(in_wind_axes(lattice.steps, self.wind_from))
+        start = in_wind_axes(lattice.corner - source, self.wind_from)
         rows, columns = (np.arange(count) + 0.5 for count in lattice.shape)
         x, y = (
             (start[k] + rows[:, None] * steps[0, k] + columns * steps[1, k]).ravel() for k in (0, 1)
@@ -87,8 +87,7 @@ class SlenderPlume:
         count = -(-len(points) * len(sides) // _EDGES_AT_ONCE)
         for block in np.array_split(points, min(count, len(points))):
             # Seen from a receptor the polygons are turned half round, which keeps their sense.
-            offsets = np.moveaxis(block[:, None, None] - sides, -1, 0)
-            edges = np.stack(along_and_across(*offsets, self.wind_from), axis=-1)
+            edges = np.stack(in_wind_axes(block[:, None, None] - sides, self.wind_from), axis=-1)
             terms = self._edge_terms(total, edges.reshape(-1, 2, 2), 25)
             values.append(terms.reshape(len(terms), len(block), -1) @ density)
         return np.maximum(np.hstack(values), 0)
@@ -98,7 +97,7 @@ class SlenderPlume:
         corners = lattice.outline
         path = np.linspace(corners, np.roll(corners, -1, axis=0), _OUTLINE_POINTS, axis=1)
         offsets = path.reshape(1, -1, 2) - sources[:, None]
-        x, y = along_and_across(offsets[..., 0], offsets[..., 1], self.wind_from)
+        x, y = in_wind_axes(offsets, self.wind_from)
         passed = ndtr(y / np.where(x > 0, self._width(np.maximum(x, _THINNEST)), _THINNEST))
         nodes = np.geomspace(NEAREST, self.reach, 100)
         flow = np.interp(x, np.append(0, nodes), np.append(1, self.airborne(nodes)))

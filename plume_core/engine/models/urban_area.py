@@ -61,8 +61,8 @@ class UrbanArea(MapModel):
         self._check_times()
 
     def _check_times(self) -> None:
-        if np.any(np.diff(self.times) <= 0):
-            raise InputError("[model] times_s must rise from each time to the next.")
+        if np.any(np.diff(self.times) <= 0) or self.times == (0,):
+            raise InputError("[model] times_s must rise from each time to the next, and pass 0.")
         cells = np.prod(self.scenario.grid.shape) if self.scenario.grid else 1
         if len(self.times) > (most := max(min(_MOST_TIMES, _MOST_VALUES // cells), 1)):
             raise InputError(f"[model] times_s may hold at most {most} times on this grid.")
@@ -194,7 +194,7 @@ def _no_point_source(x: Floats, z: float) -> Floats:
 
 def _started(times: tuple[float, ...]) -> Floats:
     """The times at which there is anything to compute."""
-    return np.array([time for time in times if time > 0] or [1.0])
+    return np.array([time for time in times if time > 0])
 
 
 @lru_cache(maxsize=1)  # the sources of a steady run share their response

@@ -15,7 +15,7 @@ from .slender import SlenderPlume
 
 class Washout(MapModel):
     spec = WASHOUT
-    fields = ("concentration", "wet")
+    fields = ("concentration", "layer_mean", "wet")
     lacks = ("belts", "secondary", "surface_velocity", "settling", "decay", "leakage")
     washout_parameters = ("beta",)
 
@@ -41,7 +41,7 @@ class Washout(MapModel):
 
         def integrals(x: Floats, z: float) -> Floats:
             shape = vertical_shape(p["D"] * x / (u * H * H), p["h"] / H, z / H) * (z <= H)
-            return airborne(x) / u * np.array([shape / H, np.full_like(x, p["beta"])])
+            return airborne(x) / u * np.array(np.broadcast_arrays(shape / H, 1 / H, p["beta"]))
 
         def width(x: Floats) -> Floats:
             return p["a"] * x if "a" in p else sigma_y(p["sigma_v"], x / u)

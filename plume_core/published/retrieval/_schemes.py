@@ -140,7 +140,7 @@ def emission(
         notes.append("The deposition cannot be told from zero.")
     notes += strips.misfit_notes()
     return Retrieval(
-        estimates, tuple(notes), len(fit.samples), strips.deposition(strength(fit.p)), fit
+        estimates, tuple(notes), len(fit.samples), strips.deposition(fit.estimate(strength)), fit
     )
 
 
@@ -239,7 +239,9 @@ class _Setup:
         if wind_from is None:
             directions = np.radians(np.arange(0, 360, 2))
         else:
-            directions = wind_from + (np.linspace(-_VEER, _VEER, 21) if data.is_raster else [0.0])
+            directions = wind_from + (
+                np.linspace(-_VEER, _VEER, 21) if data.is_raster else np.zeros(1)
+            )
         if len(directions) > 1:
             unknowns.add(DIRECTION)
         base = None if BACKGROUND in unknowns else background or 0.0
@@ -339,14 +341,15 @@ class _Strips:
         self.excess = np.bincount(strip, fit.plumes.residuals(fit.p, samples))[held] / total
         self.error = np.sqrt(np.bincount(strip, fit.noise[inside] ** 2))[held] / total
 
-    def deposition(self, emitted: float) -> dict[str, Floats]:
+    def deposition(self, emission: Estimate) -> dict[str, Floats]:
         """The paper's estimate: the mass flow that is missing from the plume at each distance."""
+        emitted = emission.value
         airborne = emitted * (1 - _deposited_share(self.fit.plumes, self.fit.p, self.distance))
         return {
             "distance": self.distance,
             "fitted": emitted - airborne,
             "measured": emitted - airborne * (1 + self.excess),
-            "error": airborne * self.error,
+            "error": np.hypot(airborne * self.error, emission.error),
         }
 
     def misfit_notes(self) -> list[str]:
