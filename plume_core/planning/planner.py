@@ -104,7 +104,7 @@ def _first_look(assessor: Assessor, control: Control) -> tuple[float, Floats, Fl
     centres = np.concatenate([cells, plots.centres])
     sides = np.append(np.full(len(cells), USUAL_SIDE), np.sqrt(plots.areas))
     exposure, benefits = assessor.benefits([], centres, sides, [CENTRAL, LOW, HIGH], control)
-    bare = 1 - np.minimum(on_grid(assessor.stands.ground, grid), 1)
+    bare = 1 - np.minimum(on_grid(assessor.stands.ground, grid).round(6), 1)
     return exposure, benefits[0, : len(cells)].reshape(grid.shape) * bare, benefits[:, len(cells) :]
 
 

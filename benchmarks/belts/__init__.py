@@ -1,0 +1,1 @@
+"""The figures of docs/green-belts.md: `python -m benchmarks.belts`."""

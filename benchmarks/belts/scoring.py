@@ -1,0 +1,74 @@
+"""Plots scored by full runs, as a user would check them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+import plume_core
+from plume_core.arrays import Floats
+from plume_core.planning.request import Request, read_request
+
+from ..cases import Document
+
+_VEGETATION_KEYS = ("vegetation", "height_m", "leaf_area_index", "leaf_deposition_velocity_m_s")
+
+
+def avoided(document: Document, shapes: Sequence[shapely.Geometry], request: Request) -> float:
+    """The exposure that plots in true metres avoid, from `plume_core.run`."""
+    frame = request.scenario.frame
+    plant = {key: value for key, value in document["planting"].items() if key in _VEGETATION_KEYS}
+    belts = [{"geometry": shapely.transform(shape, frame.to_map).wkt, **plant} for shape in shapes]
+    places = frame.to_map(
+        np.reshape([(one.x, one.y) for one in request.scenario.receptors], (-1, 2))
+    )
+    planted = document | {
+        "belt": [*document.get("belt", []), *belts],
+        "receptor": [{"x": x, "y": y} for x, y in places.tolist()],
+    }
+    result = plume_core.run(plume_core.load_scenario(planted))
+    at_points = result.receptors["belt_effect_ug_m3"] if len(places) else []
+    return -float(request.weights @ np.append(result.rasters["belt_effect"], at_points))
+
+
+def map_errors(document: Document, plan: plume_core.Plan, count: int) -> Floats:
+    """The benefit map over full runs, less 1, for 50 m plots from the best to a tenth of it."""
+    benefit, request = plan.benefit.ravel(), plan.request
+    good = np.flatnonzero(benefit > benefit.max() / 10)
+    ranks = np.unique(np.geomspace(1, len(good), count).round().astype(int)) - 1
+    errors = []
+    for cell in good[np.argsort(-benefit[good])][ranks]:
+        centre = request.grid.centres().reshape(-1, 2)[cell]
+        plot = shapely.Point(centre).buffer(25, cap_style="square")
+        errors.append(benefit[cell] * plot.area / 1e4 / avoided(document, [plot], request) - 1)
+    return np.array(errors)
+
+
+def rivals(document: Document, area: float) -> dict[str, list[shapely.Polygon]]:
+    """Three plain ways to pick the same area [m²] from the same plots."""
+    scenario = plume_core.load_scenario(document)
+    request = read_request(scenario)
+    plots, grid = request.plots, request.grid
+    rows, columns = grid.to_index(plots.centres).astype(int).T
+    concentration = plume_core.run(scenario).rasters["concentration"][rows, columns]
+    # Nearness is the sum of people over distance, so that many count for more than few.
+    weights = request.weights[: grid.rows * grid.columns]
+    homes = grid.centres().reshape(-1, 2)[weights > 0]
+    nearness = [
+        weights[weights > 0] @ (1 / np.maximum(np.hypot(*(homes - centre).T), 25))
+        for centre in plots.centres
+    ]
+    scores = {
+        "Random": np.random.default_rng(0).random(len(plots)),
+        "Highest concentration": concentration,
+        "Nearest the people": np.array(nearness),
+    }
+    return {name: _first(request, np.argsort(-score), area) for name, score in scores.items()}
+
+
+def _first(request: Request, order: Floats, area: float) -> list[shapely.Polygon]:
+    plots = request.plots
+    whole = int(np.searchsorted(plots.areas[order].cumsum(), area))
+    shapes = list(plots.shapes[order[:whole]])
+    rest = plots.trimmed(order[whole], area - plots.areas[order[:whole]].sum())
+    return shapes if rest is None else [*shapes, rest]
