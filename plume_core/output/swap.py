@@ -52,7 +52,7 @@ def undo(workspace: Path, folder: Path) -> None:
 
 
 def _holds_only(folder: Path, names: list[str]) -> bool:
-    known = {folder / part for name in names for part in (name, *PurePosixPath(name).parents)}
+    known = {folder / part for name in names for part in (Path(name), *Path(name).parents)}
     return all(path in known and not path.is_symlink() for path in folder.rglob("*"))
 
 
