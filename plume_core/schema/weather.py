@@ -154,15 +154,6 @@ WEATHER = Table(
             help="Of local standard time.",
         ),
         Field(
-            "averaging_time_s",
-            "Averaging time",
-            unit="s",
-            minimum=60,
-            maximum=3600,
-            default=3600.0,
-            help="Of the concentrations. In a shorter time the plume swings less.",
-        ),
-        Field(
             "station_roughness_m",
             "Roughness at the station",
             unit="m",
