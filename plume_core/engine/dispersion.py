@@ -55,8 +55,11 @@ def disperse(
     variants = [Variant(0, pollutant.background), Variant(1)][: job.species]
     if pollutant.no2_method:
         variants.append(Variant(0, pollutant.background, pollutant.no2_method))
+    # The NO2 of a single hour follows from its mean map, which is far quicker to make.
+    hourly = variants if hours.used > 1 or hours.calendar or factors else variants[: job.species]
     means = Means(inside, receptors.hourly_weights())
-    gathered = gather(scenario, hours, job, means, variants, control.span(0, 0.9), factors)
+    gathered = gather(scenario, hours, job, means, hourly, control.span(0, 0.9), factors)
+    gathered.maps += [{} for _ in variants[len(hourly) :]]
 
     solutions = [
         _species_solution(scenario, hours, job, receptors, gathered, number, control)
@@ -69,19 +72,18 @@ def disperse(
         solutions.append(_no2_solution(primary, variants[-1], gathered.maps[-1], hours))
         primary.no2 = solutions[-1]
     for solution, variant, maps in zip(solutions, variants, gathered.maps, strict=True):
-        _add_statistics(solution, scenario, hours, background_of(variant), maps)
+        _add_statistics(solution, scenario, hours, background_of(variant), maps, pollutant.is_odour)
 
     primary.name = pollutant.name
     primary.warnings += gathered.warnings + _warnings(scenario, hours, job)
     primary.parameters = _parameters(job)
-    wet_unknown = not hours.rain_known and washes_out(pollutant.species)
     if pollutant.secondary:
         primary.secondary = solutions[1]
         primary.secondary.name = pollutant.secondary.name
-        if not hours.rain_known and washes_out(pollutant.secondary):
-            _drop_wet(primary.secondary)
-    if wet_unknown:
-        _drop_wet(primary)
+    for solution, species in zip(solutions, (pollutant.species, pollutant.secondary), strict=False):
+        if species and washes_out(species) and not hours.rain_known:
+            del solution.fields["wet_deposition"]
+            solution.budget["wet"] = None
     return primary
 
 
@@ -158,13 +160,15 @@ def _apply_at_receptors(factors: Factors, solution: Solution, hours: Hours) -> N
 def _no2_solution(
     nox: Solution, variant: Variant, maps: dict[str, Floats], hours: Hours
 ) -> Solution:
-    series = variant.of(np.asarray(nox.series))
+    series, cells = variant.of(np.asarray(nox.series)), maps.get("concentration")
+    if cells is None and (of_one_hour := nox.fields["concentration"].cells) is not None:
+        cells = variant.of(of_one_hour)
     mean, total = hours.weight @ series, np.asarray(nox.fields["concentration"].receptors)
     # The conversion acts on the sum, so each source is given its share of the NOx.
     ratio = np.divide(mean, total, out=np.zeros_like(mean), where=total > 0)
     return Solution(
         name="NO2",
-        fields={"concentration": Field(*_MEANS["concentration"], maps.get("concentration"), mean)},
+        fields={"concentration": Field(*_MEANS["concentration"], cells, mean)},
         series=series,
         source_means=nox.source_means * ratio,
         background=background_of(variant),
@@ -172,7 +176,12 @@ def _no2_solution(
 
 
 def _add_statistics(
-    solution: Solution, scenario: Scenario, hours: Hours, background: float, maps: dict[str, Floats]
+    solution: Solution,
+    scenario: Scenario,
+    hours: Hours,
+    background: float,
+    maps: dict[str, Floats],
+    is_odour: bool,
 ) -> None:
     if hours.calendar is None or solution.series is None:
         solution.series = None
@@ -185,15 +194,10 @@ def _add_statistics(
     for statistic in scenario.statistics:
         solution.fields[statistic.name] = Field(
             "count" if statistic.kind == "over" else "concentration",
-            describe(statistic),
+            describe(statistic, is_odour),
             maps.get(statistic.name),
             at_receptors[statistic.name],
         )
-
-
-def _drop_wet(solution: Solution) -> None:
-    del solution.fields["wet_deposition"]
-    solution.budget["wet"] = None
 
 
 def _warnings(scenario: Scenario, hours: Hours, job: Job) -> list[str]:

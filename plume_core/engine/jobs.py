@@ -12,12 +12,13 @@ from ..physics.removal import Removal, removal_rates
 from ..physics.species import SizeFraction, Species
 from ..scenario.frame import Grid
 from ..scenario.model import Area, EmissionFactors, Pollutant, Road, Scenario, Source, Stack
-from ..solver.emitters import Emitters, Points, Surfaces
+from ..solver.emitters import Emitters, Points
 from ..solver.footprint import Physics
 from ..solver.job import Job, Kind
 from ..solver.mesh import Mesh
 from ..solver.quads import Quads
 from ..solver.release import Outlet
+from ..solver.surfaces import Surfaces
 from ..weather.hours import Hours
 
 

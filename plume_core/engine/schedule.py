@@ -25,7 +25,7 @@ from .control import Control
 _HOURS_PER_TASK = 1800
 _TABLE_VALUES = 60_000_000  # of footprints or columns that a task may hold
 _SUMMARY_VALUES = 12_000_000  # that a task may return
-_LARGEST_REGION = 512
+_LARGEST_REGION, _SLOW_REGION = 512, 80  # cells to a side
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def gather(
 ) -> Gathered:
     """Run the job, with hourly maps of the variants where the scenario needs them."""
     stretches, warnings = _stretches(scenario, hours, job, variants)
-    regions = _regions(scenario, stretches[0].plans, variants)
+    regions = _regions(scenario, job, stretches[0].plans, variants)
     receptors = sum(len(members) for members, _ in means.receptors)
     gathered = Gathered(
         np.zeros((len(job.kinds), job.species, len(job.heights) + 2, job.mesh.nodes), np.float32),
@@ -148,12 +148,13 @@ def _stretches(
 
 
 def _regions(
-    scenario: Scenario, plans: Sequence[Plan], variants: Sequence[Variant]
+    scenario: Scenario, job: Job, plans: Sequence[Plan], variants: Sequence[Variant]
 ) -> Sequence[Window | None]:
     if scenario.grid is None or not (plans or any(variant.no2_method for variant in variants)):
         return [None]
     kept = max(sum(plan.floats_per_cell for plan in plans), 1)
-    side = min(int((_SUMMARY_VALUES / kept) ** 0.5), _LARGEST_REGION)
+    slow = any(kind.emitters.is_widespread() for kind in job.kinds)
+    side = min(int((_SUMMARY_VALUES / kept) ** 0.5), _SLOW_REGION if slow else _LARGEST_REGION)
     return Window((0, 0), scenario.grid.shape).tiles(side)
 
 

@@ -7,13 +7,12 @@ from ..arrays import Floats
 from .air import Air
 from .profiles import wind_speed
 
-HOUR = 3600.0
 _MEMORY = 24 * 3600.0  # [s] in which the wind forgets its direction (Cimorelli et al. 2005)
 _REFERENCE_HEIGHT = 0.46  # [m] of the releases from which the spread's formula comes
 _GROUND_LAYER = 5.0  # [m]
 
 
-def sigma_y(sigma_v: ArrayLike, travel_time: ArrayLike, averaging_time: float = HOUR) -> Floats:
+def sigma_y(sigma_v: ArrayLike, travel_time: ArrayLike) -> Floats:
     """Crosswind spread [m] after a travel time [s], for models that know nothing of height.
 
     Draxler's (1976) function as Irwin (1983) recommends it.

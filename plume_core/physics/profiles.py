@@ -43,7 +43,10 @@ def diffusivity(air: Air, z: ArrayLike) -> Floats:
     )
     depth = np.minimum(z / air.mixing_height, 1)
     surface = VON_KARMAN * air.friction_velocity * height / gradient
-    return surface * (1 - depth) * np.sqrt(1 - depth) + _diffusivity_aloft(air) * depth
+    within = surface * (1 - depth) * np.sqrt(1 - depth) + _diffusivity_aloft(air) * depth
+    # The lid heaves by a fifth of its height (Deardorff et al. 1980), so it does not reach all of
+    # a plume above it at once.
+    return within + (z > air.mixing_height) * (0.2 * entrainment_velocity(air) * z)
 
 
 def _diffusivity_aloft(air: Air) -> Floats:

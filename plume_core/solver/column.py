@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..arrays import Floats
-from .mesh import thickness
+from .mesh import faces_between
 
 Profile = Callable[[Floats], Floats]
 
@@ -37,15 +37,12 @@ class Mixing:
         gaps = np.diff(heights, axis=0)
         inside = [heights[:-1] + share * gaps for share in _GAUSS]
         conductance = 2 / (gaps * sum(1 / np.maximum(diffusivity(z), 1e-12) for z in inside))
-        capacity = np.zeros_like(heights)
-        capacity[:-1] += wind(heights[:-1] + gaps / 4) * gaps / 2
-        upper_halves = wind(heights[1:] - gaps / 4) * gaps / 2
-        depth = thickness(heights)
-        if lid < len(gaps):  # the volume at the lid ends there
-            depth[lid] -= gaps[lid] / 2
-            capacity[lid] = 0
-        capacity[1:] += upper_halves
-        return cls(heights, lid, depth, capacity, conductance)
+        faces = faces_between(heights)
+        upper, lower = np.zeros((2, *heights.shape))  # each volume's parts round its level
+        upper[:-1], lower[1:] = faces - heights[:-1], heights[1:] - faces
+        upper[lid] = 0
+        capacity = upper * wind(heights + upper / 2) + lower * wind(heights - lower / 2)
+        return cls(heights, lid, upper + lower, capacity, conductance)
 
     def at_height(self, height: float | Floats) -> Floats:
         """Weights that interpolate the levels linearly to a height."""
@@ -74,13 +71,14 @@ class Column:
     ) -> "Column":
         """`deposition` leaves out settling; `decay` [1/s] is every loss within the air."""
         # Exponential fitting keeps the exchange positive however heavy the particles.
-        peclet = np.clip(settling / mixing.conductance, 1e-9, 60)
+        sinking = np.zeros_like(mixing.conductance) + settling
+        sinking[mixing.lid :] += mixing.entrainment
+        peclet = np.clip(sinking / mixing.conductance, 1e-9, 60)
         upward, downward = np.zeros((2, *mixing.heights.shape))
         upward[:-1] = mixing.conductance * peclet / np.expm1(peclet)
-        downward[1:] = upward[:-1] + settling
+        downward[1:] = upward[:-1] + sinking
         # The layer entrains the air above it, but loses its own only by leakage.
         upward[mixing.lid] = 0
-        downward[mixing.lid + 1 :] += mixing.entrainment
         loss = decay * mixing.depth
         loss[0] += deposition + settling
         loss[mixing.lid] += leakage

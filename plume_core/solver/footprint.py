@@ -6,7 +6,7 @@ distance, so that every loss follows the true travel time and the budget closes.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Self
 
 import numpy as np
@@ -23,7 +23,7 @@ from .response import Response, Shape
 LOSSES = ("dry", "wet", "transformed", "escaped_aloft")
 
 _WIDEST = 1.0  # [rad]; a wider core would wrap round the source
-_NARROWEST = 0.015  # [rad]; a narrower one would fall between the bearings
+_NARROWEST = 0.02  # [rad]: that of class F at 30 km (Briggs 1973); the bearings can resolve it
 _STEEPEST_LOSS = 1.5  # per step; beyond 2 the trapezoid rule would leave a negative mass
 
 
@@ -101,11 +101,16 @@ def footprints(
                 formed = losses[LOSSES.index("transformed")] * physics.mass_ratio
                 shape = young.towards(response.shape(release), diffused)
                 secondary.append(_deplete(shape, product, mesh, 0, formed * product.mass_fraction))
-        yield [
-            Footprint(*(sum(tables) for tables in zip(*parts, strict=True)), *spread)
-            for parts in (primary, secondary)
-            if parts
-        ]
+        yield [_together(parts, spread) for parts in (primary, secondary) if parts]
+
+
+def _together(
+    fractions: Sequence[tuple[Floats, Floats, Floats]], spread: tuple[Floats, Floats]
+) -> Footprint:
+    concentration, airborne, losses = (
+        reduce(np.add, each) for each in zip(*fractions, strict=True)
+    )
+    return Footprint(concentration, airborne, losses, *spread)
 
 
 def _deplete(

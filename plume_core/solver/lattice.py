@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, sparse
+from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..scenario.frame import Grid
@@ -20,7 +21,7 @@ from .rasterise import rasterise
 from .weights import cell_weights
 
 # Nodes to a cell's side, and the distances in cells over which the layer hands over to the next.
-_LAYERS = ((8, 1.2, 2.2), (4, 5.0, 8.0), (2, 18.0, 28.0))
+_LAYERS = ((8, 1.2, 2.2), (4, 8.0, 13.0), (2, 22.0, 34.0))
 _MOST_NODES = 20_000_000  # in a layer as large as the grid
 _LARGEST_DIRECT = 25  # cells across a kernel that is applied without Fourier transforms
 _VALUES_AT_ONCE = 8_000_000
@@ -72,6 +73,8 @@ class Layer:
             return
         rows, columns = (stop - self._first + 1) * fineness - 1
         nodes = rasterise((corners - self._first) * fineness, emission, (rows, columns))
+        if ring_shares[0] == 0:  # the source's own surroundings are too sharp for this
+            nodes = _sharpen(_sharpen(nodes).T).T
         # The mean over a cell is the same as a mean over a cell's worth of source nodes.
         self._emission = _moving_mean(_moving_mean(nodes, fineness).T, fineness).T
 
@@ -93,7 +96,7 @@ class Layer:
         begin = -self._first - self._least
         full = self._phases.shape[1:] + self._span - 1
         needed = np.maximum(np.minimum(begin + self._grid.shape, full), full - np.maximum(begin, 0))
-        rows, columns = (fft.next_fast_len(int(size), real=True) for size in needed)
+        rows, columns = (_fast_length(int(size)) for size in needed)
         return (rows, columns), fft.rfft2(self._phases.astype(float), (rows, columns))
 
     def means(self, totals: Floats) -> Floats:
@@ -106,7 +109,9 @@ class Layer:
         else:
             size, spectra = self._spectra
             pairs = zip(kernels, spectra, strict=True)
-            full = fft.irfft2(sum(fft.rfft2(one, size) * spectrum for one, spectrum in pairs), size)
+            full = fft.irfft2(
+                sum(fft.rfft2(one.astype(float), size) * spectrum for one, spectrum in pairs), size
+            )
             full[full < 1e-13 * full.max()] = 0  # the transforms' rounding
             rows, columns = self._phases.shape[1:] + self._span - 1
             full = full[:rows, :columns]
@@ -139,6 +144,20 @@ class Layer:
             row, column = np.divmod(lit, seen.shape[1])
             if lit.size:
                 yield (low[0] + start + row) * span[1] + low[1] + column, emission[lit]
+
+
+def _fast_length(size: int) -> int:
+    """A length with small prime factors. scipy.fft knows them, but takes long to import."""
+    return min(
+        odd << max((-(-size // odd) - 1).bit_length(), 0) for odd in (1, 3, 5, 9, 15, 25, 27)
+    )
+
+
+def _sharpen(nodes: Floats) -> Floats:
+    """Take out the variance of 1/6 that sharing between nodes has added along the first axis."""
+    sharp = nodes.copy()
+    sharp[1:-1] -= np.diff(nodes, 2, axis=0) / np.float32(12)
+    return sharp
 
 
 def _moving_mean(values: Floats, length: int) -> Floats:

@@ -60,7 +60,7 @@ class Mesh:
     @cached_property
     def ring_widths(self) -> Floats:
         """The weights of the trapezoid rule over `distances`."""
-        return thickness(self.distances)
+        return np.convolve(np.diff(self.distances), (0.5, 0.5))
 
     def locate(self, distance: Floats) -> tuple[Ints, Floats]:
         """The ring just inside each distance, and the fraction of the way to the next."""
@@ -93,10 +93,6 @@ def level_gap(height: Floats, lid: Floats, gaps: int) -> Floats:
     return step / (1 / (_INNER_HEIGHT + height) + _EVEN_ALOFT / lid)
 
 
-def thickness(positions: Floats) -> Floats:
-    """The span that belongs to each position along the first axis."""
-    half_gaps = np.diff(positions, axis=0) / 2
-    spans = np.zeros_like(positions)
-    spans[:-1] += half_gaps
-    spans[1:] += half_gaps
-    return spans
+def faces_between(heights: Floats) -> Floats:
+    """Half-way between levels on the logarithmic scale, which keeps each centred in its volume."""
+    return np.sqrt((heights[:-1] + _INNER_HEIGHT) * (heights[1:] + _INNER_HEIGHT)) - _INNER_HEIGHT

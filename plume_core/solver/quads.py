@@ -10,7 +10,10 @@ from shapely.geometry.base import BaseGeometry
 
 from ..arrays import Floats, Ints
 
-_SEEN_AS_POINT = 0.04  # [rad] that a piece may span, as seen from a receptor
+_SEEN_AS_POINT = 0.0125  # [rad] that a piece may span, as seen from a receptor
+_WIDE_WITHIN = (
+    300.0  # [m]; nearer than this plumes are wider, and a piece may span three times as much
+)
 _SMALLEST = 0.25  # [m]; pieces are not cut finer
 _MOST_CUTS = 4  # along a side at a time, so that only what is near gets cut fine
 _PAIRS_AT_ONCE = 200_000
@@ -113,7 +116,9 @@ class Quads:
             quads, centres, sizes, viewer = pending.pop()
             east, north = (points[viewer, axis] - centres[:, axis] for axis in (0, 1))
             distance = np.sqrt(east * east + north * north)
-            allowed = np.maximum(angle * distance, _SMALLEST)
+            allowed = (angle * (distance + 2 * distance.clip(0, _WIDE_WITHIN))).clip(
+                _SMALLEST, np.inf
+            )
             done = sizes <= allowed * (1 + 1e-9)
             viewer, quad = np.broadcast_arrays(viewer, np.arange(len(quads)))
             # The mean of 1/r over a square, seen from its centre, is 3.5 over its side.

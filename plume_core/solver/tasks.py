@@ -17,7 +17,7 @@ from .statistics import Partial, Plan, summarise
 from .window import Window
 
 _TILE = 128  # cells to the side of the hourly values held at once
-_TARGETS_AT_ONCE = 512  # whose hourly values fit in the processor's cache
+_TARGETS_AT_ONCE = 256  # whose hourly values fit in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _hourly_values(
         block = slice(start, start + _TARGETS_AT_ONCE)
         if matrices:
             values[block] += matrix[block] @ even
-        ordered = np.take(values[block], in_time, axis=1, mode="clip")
+        ordered = values[block].T[in_time].T
         yield block, ordered.clip(0, np.inf, out=ordered)
 
 
@@ -153,7 +153,7 @@ def _hourly_maps(
             cells = numbers[block]
             if species == 0 and request.factors is not None:
                 by_class = request.factors.reshape(len(request.factors), -1)[:, cells]
-                values *= np.take(by_class.T, request.hour_class, axis=1)
+                values *= by_class[request.hour_class].T
             for number, variant in enumerate(request.variants):
                 if variant.species == species:
                     summary = _summary(request, number, cells, variant.of(values), weight)

@@ -11,6 +11,7 @@ from .mesh import Mesh
 
 NEAREST = 1.0  # [m]; a point closer to a point source is taken to be this far away
 _RAY_CELLS = 2  # cells this near the source's own are integrated along rays
+_RAYS = 3  # to each bearing
 _CENTRE_ONLY = 40  # cells from the source beyond which the narrowest plume is wider than a cell
 _POINTS_TIMES_DISTANCE = 24  # quadrature points across a nearer cell, times its distance
 
@@ -128,7 +129,7 @@ def _ray_samples(
     corner: Floats, shape: tuple[int, int], steps: Floats, mesh: Mesh
 ) -> tuple[Ints, Floats, Floats]:
     """Cut rays at every ring and cell edge: exact along each ray, with no 1/r to resolve."""
-    bearings = (np.arange(2 * mesh.bearings) + 0.5) * mesh.bearing_step / 2
+    bearings = (np.arange(_RAYS * mesh.bearings) + 0.5) * mesh.bearing_step / _RAYS
     rays = np.stack([np.sin(bearings), np.cos(bearings)], axis=1)
     cells_per_metre = rays @ np.linalg.inv(steps)
     own = np.floor(-corner)
@@ -144,6 +145,6 @@ def _ray_samples(
     middle = cuts[ray, piece] + lengths[ray, piece] / 2
     row, column = (np.floor(middle * cells_per_metre[ray, axis] - corner[axis]) for axis in (0, 1))
     wanted = (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
-    weight = lengths[ray, piece] * (mesh.bearing_step / 2 / abs(np.linalg.det(steps)))
+    weight = lengths[ray, piece] * (mesh.bearing_step / _RAYS / abs(np.linalg.det(steps)))
     cells = (row * shape[1] + column).astype(int)
     return cells[wanted], (middle[:, None] * rays[ray])[wanted], weight[wanted]
