@@ -1,11 +1,10 @@
 """The boundary-layer model: one pollutant's maps, receptor values and budget."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..output.solution import Field, Quantity, Solution
 from ..physics.plume_rise import rise
 from ..physics.removal import Removal, washes_out
@@ -15,13 +14,13 @@ from ..solver.job import Job, add_mean_maps
 from ..solver.periods import series_statistics
 from ..solver.receptors import Receptors
 from ..solver.statistics import describe
-from ..solver.tasks import Means, Variant, class_totals
+from ..solver.tasks import Means, Variant
 from ..weather.hours import Hours
 from .control import Control
 from .jobs import build_job
-from .schedule import Factors, Gathered, background_of, gather, hours_per_task
+from .schedule import Factors, Gathered, background_of, gather
 
-__all__ = ["Factors", "class_means", "disperse"]
+__all__ = ["Factors", "disperse"]
 
 _MEANS: dict[str, tuple[Quantity, str]] = {
     "concentration": ("concentration", "Mean concentration"),
@@ -29,7 +28,6 @@ _MEANS: dict[str, tuple[Quantity, str]] = {
     "wet_deposition": ("flux", "Mean wet deposition"),
 }
 _MAPPED = [0, -2, -1]  # those among the solver's quantities; the grid's height is the first
-_CLASS_VALUES = 30_000_000  # of maps and node values held at once
 
 
 def disperse(
@@ -42,7 +40,7 @@ def disperse(
     """Solve without regard to belts.
 
     `factors` multiply the primary hour by hour: in the statistics, in NO2 and in everything at
-    receptors. They leave its mean maps and its budget alone; see `class_means`.
+    receptors. They leave its mean maps and its budget alone.
     """
     points = np.reshape([(receptor.x, receptor.y) for receptor in scenario.receptors], (-1, 2))
     own_heights = [receptor.height for receptor in scenario.receptors]
@@ -85,34 +83,6 @@ def disperse(
             del solution.fields["wet_deposition"]
             solution.budget["wet"] = None
     return primary
-
-
-def class_means(
-    scenario: Scenario, hours: Hours, pollutant: Pollutant, hour_class: Ints, control: Control
-) -> Iterator[tuple[int, dict[str, Floats]]]:
-    """Each class that has hours, with its part of the primary's mean maps."""
-    if scenario.grid is None:
-        return
-    job, grid = build_job(scenario, hours, pollutant, np.empty((0, 2)), [scenario.grid.height])
-    order = np.lexsort((hours.air.wind_from, hour_class))
-    classes, counts = np.unique(hour_class, return_counts=True)
-    ends = np.cumsum(counts)
-    per_class = len(_MEANS) * (grid.rows * grid.columns + len(job.kinds) * job.mesh.nodes)
-    most = max(_CLASS_VALUES // per_class, 1)
-    labels = ends // hours_per_task(job) * len(classes) + np.arange(len(classes)) // most
-    batches = np.split(np.arange(len(classes)), np.flatnonzero(np.diff(labels)) + 1)
-
-    def task(batch: Ints) -> tuple[Job, Ints]:
-        start = ends[batch[0]] - counts[batch[0]]
-        return job[order[start : ends[batch[-1]]]], ends[batch] - start
-
-    outcomes = control.map(class_totals, map(task, batches), count=len(batches))
-    for batch, totals in zip(batches, outcomes, strict=True):
-        maps = np.zeros((len(batch) * len(_MEANS), *grid.shape), np.float32)
-        for kind, values in zip(job.kinds, totals, strict=True):
-            add_mean_maps(maps, kind.emitters, values.reshape(len(maps), -1), control.check)
-        for number, parts in zip(classes[batch], np.split(maps, len(batch)), strict=True):
-            yield int(number), dict(zip(_MEANS, parts, strict=True))
 
 
 def _species_solution(

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..scenario.model import Pollutant, Scenario
 from ..solver.fan import hour_order
-from ..solver.tasks import class_totals
+from ..solver.tasks import mean_concentrations
 from ..weather.hours import Hours
 from .control import Control
 from .jobs import build_job
@@ -27,10 +27,10 @@ def vertical_section(
     control = control or Control()
     job, _ = build_job(replace(scenario, grid=None), hours, pollutant, points, list(heights))
     parts = np.array_split(hour_order(hours.air), -(-hours.used // hours_per_task(job)))
-    tasks = ((job[part], np.array([len(part)])) for part in parts)
-    totals = np.asarray(sum(control.map(class_totals, tasks, count=len(parts))))
+    tasks = (job[part] for part in parts)
+    totals = np.asarray(sum(control.map(mean_concentrations, tasks, count=len(parts))))
     values = np.zeros((len(heights), len(points)))
     for kind, nodes in zip(job.kinds, totals, strict=True):
         weights = kind.emitters.point_weights(points, control.check)
-        values += (weights @ nodes[0, : len(heights)].T).T
+        values += (weights @ nodes.T).T
     return values

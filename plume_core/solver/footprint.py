@@ -37,9 +37,6 @@ class Footprint:
     width: Floats  # of the Gaussian core [rad]
     meander: Floats  # share that is spread evenly round the source
 
-    def __getitem__(self, hours: slice) -> Self:
-        return type(self)(*(table[..., hours] for table in vars(self).values()))
-
 
 @dataclass(frozen=True)
 class Physics:

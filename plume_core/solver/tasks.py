@@ -173,19 +173,14 @@ def _summary(
     return summary
 
 
-def class_totals(task: tuple[Job, Ints], check: Check) -> Floats:
-    """The primary's `mean_nodes` (kinds, classes, quantities, nodes), for runs of hours.
-
-    The task is a job and the hour at which each class ends.
-    """
-    job, ends = task
+def mean_concentrations(job: Job, check: Check) -> Floats:
+    """The primary's mean concentration (kinds, heights, nodes)."""
     mesh = job.mesh
     job = replace(job, physics=[replace(physics, secondary=()) for physics in job.physics])
-    totals = np.zeros((len(job.kinds), len(ends), len(job.heights) + 2, mesh.nodes), np.float32)
+    totals = np.zeros((len(job.kinds), len(job.heights), mesh.nodes), np.float32)
     nowhere = np.zeros((mesh.bearings, mesh.rings))
     for index, (footprint,) in job.footprints(check):
-        weight = job.weight * job.kinds[index].factor
-        for number, hours in enumerate(map(slice, [0, *ends], ends)):
-            fan = Fan(footprint[hours], job.air.wind_from[hours], mesh)
-            totals[index, number], _ = mean_nodes(footprint[hours], fan, weight[hours], nowhere)
+        weight = (job.weight * job.kinds[index].factor).astype(np.float32)
+        fan = Fan(footprint, job.air.wind_from, mesh)
+        totals[index], _ = fan.totals(footprint.concentration * weight, nowhere)
     return totals

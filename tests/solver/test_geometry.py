@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 import shapely
 
-from plume_core.engine.control import Control
-from plume_core.engine.dispersion import class_means
 from plume_core.engine.section import vertical_section
 from plume_core.physics import profiles
 from plume_core.solver.mesh import Mesh
@@ -24,7 +22,6 @@ from tests.acceptance.helpers import (
     scenario,
     square,
     stack,
-    varied_hours,
     wind,
     write_hours,
 )
@@ -82,25 +79,6 @@ def test_hourly_maps_agree_with_the_mean_map(kind, tmp_path):
     )
     mean = result.rasters["concentration"]
     np.testing.assert_allclose(result.rasters["max_1h"], mean, rtol=1e-3, atol=1e-4 * mean.max())
-
-
-def test_the_classes_means_add_up_to_the_mean(tmp_path):
-    tables = {
-        "stack": [hot_stack(30)],
-        "area": [area(square(80))],
-        "pollutant": {"name": "SO2"},
-        "weather": varied_hours(tmp_path / "hours.csv", 4),
-        "grid": grid(600, 50),
-    }
-    case = scenario(**tables)
-    hours = load_hours(case)
-    classes = np.arange(hours.used) % 7 * 2
-    parts = dict(class_means(case, hours, case.pollutants[0], classes, Control()))
-    assert sorted(parts) == list(range(0, 14, 2))
-    for name, whole in run(**tables).rasters.items():
-        if name in parts[0]:
-            total = sum(part[name] for part in parts.values()) * 1e9
-            np.testing.assert_allclose(total, whole, rtol=2e-3, atol=1e-5 * whole.max())
 
 
 def test_the_flow_through_a_vertical_section_is_the_emission():
