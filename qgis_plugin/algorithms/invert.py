@@ -132,7 +132,7 @@ class _Invert(Algorithm):
                 "points": layer_table(source),
                 "column": column,
             }, require_crs(source)
-        data: Document = {"band": self.parameterAsInt(parameters, "BAND", context) or None}
+        data: Document = {"band": max(self.parameterAsInt(parameters, "BAND", context), 0) or None}
         for name in [name for name in ("LATER", "THICKNESS") if parameters.get(name)]:
             layer = self.parameterAsRasterLayer(parameters, name, context)
             if layer is None:

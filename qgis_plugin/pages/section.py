@@ -52,6 +52,7 @@ class SectionPage(Page):
             tool_button(self.tool, tr("Draw a section"), "mActionElevationProfile"),
         )
         session.restored.connect(self.dialog.close)
+        session.jobs.abandoned.connect(self.dialog.close)  # also when the plugin is unloaded
 
     def _drawn(self, line: QgsGeometry) -> None:
         self.dialog.cut(line, self.session.crs())

@@ -1,7 +1,7 @@
 """A steady plume as a train of round Gaussian puffs, which can bend and can spread upwind."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import exprel, ndtr
@@ -29,6 +29,9 @@ class PuffPlume:
     factors: Callable[[float], Floats]  # at a height, each field over the mass in a column
     # That mass at offsets (n, 2), where it has a closed form.
     exact_column: Callable[[Floats], Floats] | None = None
+    # By position, because a section asks for the same ones at every height. Each plume serves
+    # a single emitter.
+    _columns: dict[bytes, Floats] = field(default_factory=dict, init=False)
 
     def in_cells(self, lattice: Lattice, source: Floats, height: float) -> tuple[Ints, Floats]:
         train = self.train(np.sqrt(lattice.cell_area) / 8)
@@ -50,14 +53,18 @@ class PuffPlume:
         return cells, np.outer(self.factors(height) / lattice.cell_area, total.flat[cells])
 
     def at_points(self, offsets: Floats, height: float) -> Floats:
-        return np.outer(self.factors(height), (self.exact_column or self._column)(offsets))
+        if (key := offsets.tobytes()) not in self._columns:
+            self._columns[key] = (self.exact_column or self._column)(offsets)
+        return np.outer(self.factors(height), self._columns[key])
 
     def from_patches(self, patches: Patches, points: Floats, height: float) -> Floats:
-        column, values = self.exact_column or self._column, np.zeros(len(points))
-        for point, _, east, north, weight in patches.quads.seen_from(points, refinement=2):
-            parts = weight * np.hypot(east, north) * column(np.stack([east, north], axis=1))
-            values += np.bincount(point, parts, len(points))
-        return np.outer(self.factors(height), values)
+        if (key := points.tobytes()) not in self._columns:
+            column, values = self.exact_column or self._column, np.zeros(len(points))
+            for point, _, east, north, weight in patches.quads.seen_from(points, refinement=2):
+                parts = weight * np.hypot(east, north) * column(np.stack([east, north], axis=1))
+                values += np.bincount(point, parts, len(points))
+            self._columns[key] = values
+        return np.outer(self.factors(height), self._columns[key])
 
     def leaving(self, lattice: Lattice, sources: Floats) -> Floats:
         """What is lost outside the lattice, and what outlives the train."""
