@@ -32,7 +32,7 @@ _LINEAR = 11  # ten times the work, and a tenth for noise
 def main() -> int:
     args = _arguments()
     require_data()
-    tables = {
+    tables: dict[str, Callable[[list[str]], tuple[str, bool]]] = {
         "speed": partial(_speed_table, args=args),
         "growth": _growth_table,
         "fine": _fine_table,  # last, as its memory would count in that of later runs
