@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import shapely
 from shapely.affinity import translate
 
@@ -91,11 +90,11 @@ def helsinki(folder: Path) -> Document:
     buildings = gpd.read_file(osm, layer="buildings").to_crs(crs).make_valid().union_all()
     candidates = land[is_open].make_valid(method="structure").difference(buildings)
     candidates[candidates.area > 0].to_file(folder / "open-land.gpkg")
-    west, south = np.floor(land.total_bounds[:2] / 10) * 10
     return {
         "title": "Central Helsinki",
         "crs": crs,
-        "grid": {"bounds": [west, south, west + 1060, south + 1690], "cell_m": 10},
+        # It holds all the people, who are spread wider than the roads and the land.
+        "grid": {"bounds": [383_700, 6_670_300, 386_900, 6_673_200], "cell_m": 20},
         "site": {"land_cover": "urban"},
         "weather": YEAR,
         "pollutant": {"name": "PM10", "background_ug_m3": 10},

@@ -71,4 +71,4 @@ def _first(request: Request, order: Floats, area: float) -> list[shapely.Polygon
     whole = int(np.searchsorted(plots.areas[order].cumsum(), area))
     shapes = list(plots.shapes[order[:whole]])
     rest = plots.trimmed(order[whole], area - plots.areas[order[:whole]].sum())
-    return shapes if rest is None else [*shapes, rest]
+    return [*shapes, rest] if rest.area > 1 else shapes

@@ -13,9 +13,9 @@ from ..engine.belts.stands import Stands
 from ..engine.belts.study import OpenGround, Study, calibration
 from ..engine.control import Control
 from ..solver.belts.cover import Outlines
-from ..solver.belts.passes import Survey, Trial, Variant, survey, try_squares
+from ..solver.belts.passes import Survey, Trial, Variant, survey, try_plots
+from ..solver.belts.rectangles import Rectangles
 from ..weather.hours import Hours
-from .plots import axes_of
 from .request import Request
 
 # Published schemes for deposition to leaves differ by more than 200 %.
@@ -57,29 +57,26 @@ class Assessor:
     def benefits(
         self,
         planted: Sequence[shapely.Geometry],
-        centres: Floats,
-        sides: Floats,
+        plots: Rectangles,
         factors: Sequence[float],
         control: Control,
     ) -> tuple[float, Floats]:
-        """The exposure with `planted`, and what each square would avoid per m² (factors, n)."""
-        study, axes = self.study, axes_of(self.request.grid)
+        """The exposure with `planted`, and what each plot would avoid per m² (factors, n)."""
+        study = self.study
         layers, variant = self._layers(planted), self._variant(CENTRAL)
         canopies = [self._column(factor) for factor in factors]
-        exposure, change = self.offset, np.zeros((len(factors), len(centres)))
+        exposure, change = self.offset, np.zeros((len(factors), len(plots.centres)))
         for family, importance, part in zip(
             study.families, self.importance, study.controls(control), strict=True
         ):
             tasks = [
-                Trial(
-                    air, study.targets, layers, variant, importance, canopies, centres, sides, axes
-                )
+                Trial(air, study.targets, layers, variant, importance, canopies, plots)
                 for air in family.airs
             ]
-            for own, effects in part.map(try_squares, tasks):
+            for own, effects in part.map(try_plots, tasks):
                 exposure += own
                 change += effects
-        return exposure, -change / sides**2
+        return exposure, -change / plots.areas
 
     def exposures(
         self, planted: Sequence[shapely.Geometry], factors: Sequence[float], control: Control

@@ -34,10 +34,7 @@ class Choice:
             if self.spent >= until or benefit[place] <= 0:
                 return
             room = min(request.area - self._area, (request.budget - self._cost) / prices[index])
-            shape = request.plots.shapes[index]
-            if index not in taken and shape.area > room * (1 + 1e-9):
-                shape = request.plots.trimmed(index, room)
-            if index in taken or shape is None:
+            if index in taken or (shape := request.plots.fitted(index, room)) is None:
                 continue
             self.plots.append(index)
             self.shapes.append(shape)
@@ -82,9 +79,8 @@ def choose(
             continue
         part = control.span((batch - 1) / (batches - 1), batch / (batches - 1))
         part.report(0, f"Choosing plots, batch {batch + 1} of {batches}")
-        sides = np.sqrt(plots.areas[among])
         after, (benefit,) = assessor.benefits(
-            choice.shapes, plots.centres[among], sides, [CENTRAL], part
+            choice.shapes, plots.rectangles[among], [CENTRAL], part
         )
         choice.settle(first, exposure - after)
         first, exposure = len(choice.plots), after

@@ -46,9 +46,10 @@ def compare(
     second, warnings = _on_grid_of(first, second)
     names = [{one.name for one in scenario.pollutants} for scenario in (first, second)]
     if not names[0] & names[1]:
+        one, other = (", ".join(sorted(own)) for own in names)
         raise InputError(
-            f"The scenarios have no pollutant in common: the first has {', '.join(sorted(names[0]))} "
-            f"and the second {', '.join(sorted(names[1]))}. Give them the same name."
+            f"The scenarios have no pollutant in common: the first has {one} and the second "
+            f"{other}. Give them the same name."
         )
     control = Control(progress)
     results = [

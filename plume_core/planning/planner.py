@@ -14,11 +14,12 @@ from ..engine.executors import open_workers
 from ..errors import InputError
 from ..output import build_result
 from ..scenario.model import Belt, Scenario
+from ..solver.belts.rectangles import Rectangles
 from ..weather import load_hours
 from .benefit import CENTRAL, HIGH, LOW, Assessor
 from .choice import Choice, choose, merit
 from .plan import Plan, Sensitivity
-from .plots import USUAL_SIDE
+from .plots import USUAL_SIDE, axes_of
 from .request import Request, read_request
 
 
@@ -101,9 +102,9 @@ def _first_look(assessor: Assessor, control: Control) -> tuple[float, Floats, Fl
     """The exposure, the benefit map, and each plot's benefit with central, low and high uptake."""
     grid, plots = assessor.request.grid, assessor.request.plots
     cells = grid.centres().reshape(-1, 2)
-    centres = np.concatenate([cells, plots.centres])
-    sides = np.append(np.full(len(cells), USUAL_SIDE), np.sqrt(plots.areas))
-    exposure, benefits = assessor.benefits([], centres, sides, [CENTRAL, LOW, HIGH], control)
+    squares = Rectangles(cells, np.tile(USUAL_SIDE * axes_of(grid), (len(cells), 1, 1)))
+    tried = squares + plots.rectangles
+    exposure, benefits = assessor.benefits([], tried, [CENTRAL, LOW, HIGH], control)
     bare = 1 - np.minimum(on_grid(assessor.stands.ground, grid).round(6), 1)
     return exposure, benefits[0, : len(cells)].reshape(grid.shape) * bare, benefits[:, len(cells) :]
 
@@ -113,7 +114,7 @@ def _per_area(choice: Choice) -> Floats:
 
 
 def _benefit_kept(request: Request, central: Floats, other: Floats) -> float:
-    """Were `other` the truth: what the central ranking's plots would do, over what its own would."""
+    """Were `other` true: what the central ranking's plots would do, over what its own would."""
     among = np.arange(len(central))
     gains = []
     for ranking in (central, other):

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree, Voronoi
 
 from ..arrays import Floats
 from ..scenario.frame import Grid
+from ..solver.belts.rectangles import Rectangles
 
 USUAL_SIDE = 50.0  # [m]
 _FEWEST_IN_PLAN = 25
@@ -34,10 +35,27 @@ class Plots:
     def centres(self) -> Floats:
         return shapely.get_coordinates(shapely.centroid(self.shapes))
 
-    def trimmed(self, index: int, area: float) -> shapely.Polygon | None:
-        """A part of a plot with the given area and the least width, if there can be one."""
-        if area < _SLACK * self.width**2:
+    @cached_property
+    def rectangles(self) -> Rectangles:
+        """With each plot's centre and area, and the proportions of the box that fits it best."""
+        corners = shapely.get_coordinates(shapely.oriented_envelope(self.shapes)).reshape(-1, 5, 2)
+        boxes = Rectangles(self.centres, np.diff(corners[:, :3], axis=1))
+        shrinking = np.sqrt(self.areas / boxes.areas)
+        return Rectangles(self.centres, boxes.sides * shrinking[:, None, None])
+
+    def fitted(self, index: int, room: float) -> shapely.Polygon | None:
+        """As much of a plot as an area has room for, leaving none or enough for another."""
+        area, least = self.areas[index], self.width**2
+        if room < _SLACK * least:
             return None
+        if area > room * (1 + 1e-9):
+            return self.trimmed(index, room)
+        if 0.01 * least < room - area < _SLACK * least and room >= 2 * least:
+            return self.trimmed(index, room - least)
+        return self.shapes[index]
+
+    def trimmed(self, index: int, area: float) -> shapely.Polygon:
+        """The part of a plot round its seed that has the given area."""
         shape, seed = self.shapes[index], shapely.Point(self.seeds[index])
         small, large = 0.0, shape.length
         for _ in range(40):
@@ -65,7 +83,9 @@ def cut_plots(land: shapely.Geometry, grid: Grid, width: float, wanted_area: flo
     usable = core.buffer(radius, join_style="mitre") & land
     side = min(np.sqrt(wanted_area / _FEWEST_IN_PLAN), USUAL_SIDE)
     side = max(side, width, np.sqrt(usable.area / _MOST_PLOTS))
-    seeds = _seeds(core, grid, side, 2 * radius)
+    if wanted_area < _FEWEST_IN_PLAN * side**2:
+        side = np.sqrt(wanted_area / max(wanted_area / _SLACK // side**2, 1))
+    seeds = _seeds(core, grid, max(side, width), 2 * radius)
     shapes = _clipped(_nearest_cells(seeds, usable), usable)
     for index in np.flatnonzero(shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON):
         shapes[index] = _part_at(shapes[index], shapely.Point(seeds[index]))

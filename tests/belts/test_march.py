@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from plume_core.solver.belts.adjoint import square_effects, sweep
+from plume_core.solver.belts.adjoint import sweep
 from plume_core.solver.belts.column import (
     AIRBORNE,
     CAPTURE,
@@ -18,6 +18,7 @@ from plume_core.solver.belts.column import (
 from plume_core.solver.belts.cover import gather, lay
 from plume_core.solver.belts.march import Flow, march
 from plume_core.solver.belts.outlines import outlines
+from plume_core.solver.belts.rectangles import Rectangles, effects_of
 from plume_core.solver.belts.sheet import Fan, Strip
 from plume_core.solver.belts.sideways import Eddies, Veering
 from tests.published.helpers import reference
@@ -69,7 +70,7 @@ def test_belt_over_all_the_ground_matches_the_two_layer_solution(row):
     *_, (_, readings) = march(flow, {1: np.ones(sheet.shape)})
     crosswind = readings[0, :GROUND_FLUX] @ np.diff(sheet.edges)
 
-    if row.B > 0.01 * crosswind.max():
+    if 0.01 * crosswind.max() < row.B:
         assert crosswind[0] == pytest.approx(row.B, rel=0.03)
     else:
         assert crosswind[0] == pytest.approx(row.B, abs=3e-4 * crosswind.max())
@@ -139,9 +140,10 @@ def test_adjoint_gives_the_effect_of_a_whole_plot(sheet, centre):
     importance = np.zeros((sheet.shape[0], 1, 1, sheet.shape[1]))
     importance[-5:, 0, 0] = np.diff(sheet.edges)
     before, runs = exposure_and_runs(flow, {}, importance)
-    plot = shapely.Point(centre).buffer(25, cap_style="square")
+    sides = np.array([[48.0, 36], [-18, 24]])
+    plot = shapely.Polygon(centre + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) @ sides / 2)
     after, _ = exposure_and_runs(flow, {1: lay(outlines([plot], 2), sheet)}, importance)
-    predicted = square_effects(sheet, runs, np.array([centre]), np.array([50.0]), np.eye(2))
+    predicted = effects_of(Rectangles(np.array([centre]), sides[None]), sheet, runs)
     assert predicted[0, 0] == pytest.approx(after - before, rel=0.06)
 
 

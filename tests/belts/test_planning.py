@@ -63,7 +63,7 @@ def test_the_plan_beats_plain_rules_by_a_tenth(plan):
 
 def test_plots_are_ranked_wide_enough_apart_and_on_the_candidates(plan):
     plots = plan.plots
-    assert plan.area_ha == pytest.approx(1, abs=0.04)
+    assert plan.area_ha > 1 - 0.04  # less than one plot of the least width is left over
     assert plan.area_ha <= 1 + 1e-9
     assert plots.within(shapely.from_wkt(PLANTING["candidates"]).buffer(1e-3)).all()
     assert not plots.buffer(-9.9).is_empty.any()

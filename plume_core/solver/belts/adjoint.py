@@ -13,10 +13,7 @@ import numpy as np
 from ...arrays import Floats
 from .column import GROUND_FLUX
 from .march import Cover, Flow, march, patches
-from .sheet import Sheet, split_index
 
-_CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
-_MOST_CHORDS = 8
 _FLOOR = 1e-12
 
 
@@ -83,75 +80,3 @@ def _march_back(
 def _single(values: Floats) -> Floats:
     """Values of order 1 in single precision, held clear of the slow denormal numbers."""
     return (values + _FLOOR).astype(np.float32)
-
-
-def square_effects(
-    sheet: Sheet, runs: Floats, centres: Floats, sides: Floats, axes: Floats
-) -> Floats:
-    """The change of exposure (trials, squares) from planting each square alone.
-
-    `axes` holds the unit vectors along the squares' sides, one to a row. A square is cut along
-    the wind into chords, and each chord is a run of `sweep`.
-    """
-    sums = np.pad(runs.cumsum(-1), ((0, 0), (0, 0), (0, 0), (1, 0)))
-    low, high = _span(sheet, centres, sides, axes)
-    lane = np.diff(sheet.edges).min() * sheet.breadth(sheet.stations[1:2])[0]
-    chords = int(np.clip(np.ceil(1.5 * sides.max() / lane) + 1, 3, _MOST_CHORDS))
-    effects = np.zeros((len(runs), len(centres)))
-    for chord in range(chords):
-        right, middle, left = (low + (high - low) * (chord + part) / chords for part in (0, 0.5, 1))
-        start, end = _crossing(sheet, middle, centres, sides, axes)
-        effects += _chord_sums(sheet, sums, start, end, right, left)
-    return effects
-
-
-def _span(sheet: Sheet, centres: Floats, sides: Floats, axes: Floats) -> tuple[Floats, Floats]:
-    """The least and greatest lane coordinates of each square, unbroken by a fan's seam."""
-    middle = sheet.coordinates(centres)[1]
-    corners = centres + (_CORNERS @ axes)[:, None] * sides[:, None]
-    offset = sheet.coordinates(corners)[1] - middle
-    offset -= 2 * np.pi * sheet.turns(offset)
-    low, high = offset.min(0), offset.max(0)
-    round_origin = sheet.turns(high - low) > 0
-    return middle + np.where(round_origin, -np.pi, low), middle + np.where(
-        round_origin, np.pi, high
-    )
-
-
-def _crossing(
-    sheet: Sheet, across: Floats, centres: Floats, sides: Floats, axes: Floats
-) -> tuple[Floats, Floats]:
-    """The distances at which a line enters and leaves each square."""
-    origin, direction = sheet.rays(across)
-    pace = direction @ axes.T
-    pace = np.where(abs(pace) < 1e-12, 1e-12, pace)
-    middle, half = (centres - origin) @ axes.T / pace, sides[:, None] / 2 / abs(pace)
-    near, far = middle - half, middle + half
-    start = np.maximum(near[:, 0], near[:, 1])
-    return start, np.maximum(np.minimum(far[:, 0], far[:, 1]), start)
-
-
-def _chord_sums(
-    sheet: Sheet, sums: Floats, start: Floats, end: Floats, right: Floats, left: Floats
-) -> Floats:
-    trials, stations, lengths, edges = sums.shape
-    table = sums.reshape(trials, -1)
-    first, past_first = split_index(sheet.step_index(start), stations)
-    last, past_last = split_index(sheet.step_index(end), stations)
-    sides = []
-    for sign, across in ((1, left), (-1, right)):
-        turns = sheet.turns(across)
-        lane, past = split_index(sheet.lane_index(across - 2 * np.pi * turns), edges)
-        sides += [(lane, sign * (1 - past)), (lane + 1, sign * past)]
-    if (turns := sheet.turns(left) - sheet.turns(right)).any():
-        sides.append((np.full(len(start), edges - 1), turns))
-    total = np.zeros((trials, len(start)))
-    # A march is linear in the cover of each step, so this interpolation is exact.
-    for begin, begin_weight in ((first, 1 - past_first), (first + 1, past_first)):
-        for stop, stop_weight in ((last, 1 - past_last), (last + 1, past_last)):
-            length = stop - begin
-            row = np.minimum(begin, stop) * lengths + np.minimum(abs(length), lengths - 1)
-            row *= edges
-            within = sum(table.take(row + lane, axis=1) * weight for lane, weight in sides)
-            total += within * (np.sign(length) * begin_weight * stop_weight)
-    return total

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints
-from .adjoint import square_effects, sweep
+from .adjoint import sweep
 from .column import AIRBORNE, CAPTURE, GROUND_FLUX, Medium
 from .cover import Outlines, gather, lay
 from .directions import Wander
 from .march import Cover, Flow, march
+from .rectangles import Rectangles, effects_of
 from .sheet import Sheet
 from .sideways import Eddies, Veering
 
@@ -129,7 +130,7 @@ def survey(task: Survey, check: Callable[[], None]) -> tuple[Findings, Floats]:
 
 @dataclass(frozen=True)
 class Trial:
-    """Try squares of new canopy, each alone, on top of one variant."""
+    """Try plots of new canopy, each alone, on top of one variant."""
 
     air: StripAir | FanAir
     targets: Targets
@@ -137,23 +138,20 @@ class Trial:
     variant: Variant
     importance: Floats  # of each target's concentration to the exposure
     canopies: Sequence[int]
-    centres: Floats
-    sides: Floats
-    axes: Floats
+    plots: Rectangles
 
 
-def try_squares(task: Trial, check: Callable[[], None]) -> tuple[float, Floats]:
-    """The sheet's part of the exposure, and of its change (canopies, squares)."""
+def try_plots(task: Trial, check: Callable[[], None]) -> tuple[float, Floats]:
+    """The sheet's part of the exposure, and of its change (canopies, plots)."""
     sheet, targets, medium = task.air.sheet, task.targets, task.air.medium
     flow = task.air.flow()
     cover = _cover([lay(layer, sheet) for layer in task.layers], task.variant)
     by_level = task.importance[:, None] * (targets.level[:, None] == np.arange(len(medium.heights)))
     spread = sheet.sampler(targets.points, targets.counts).T @ by_level
     importance = np.einsum("xwl,xlr->xwrl", task.air.weights(), spread.reshape(*sheet.shape, -1))
-    reach = np.sqrt(2) * task.sides.max()
-    exposure, runs = sweep(flow, cover, importance, task.canopies, reach)
+    exposure, runs = sweep(flow, cover, importance, task.canopies, task.plots.longest_chord)
     check()
-    return exposure, square_effects(sheet, runs, task.centres, task.sides, task.axes)
+    return exposure, effects_of(task.plots, sheet, runs)
 
 
 def _cover(laid: Sequence[Floats], variant: Variant) -> Cover:
