@@ -35,4 +35,7 @@ _HOMES |= dict.fromkeys(("plant", "Plan", "compare", "Comparison"), ".planning")
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    # The library loads whole, as a plain import would, so that no run stalls to load the solver.
+    for module in (".weather.readers", ".engine.dispersion", ".output"):
+        import_module(module, __name__)
     return getattr(import_module(_HOMES[name], __name__), name)

@@ -28,7 +28,8 @@ class Weights:
     patches: Iterable[Patch]
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array, mesh: Mesh, rings: slice = slice(None)) -> "Weights":
+    def of(cls, matrix: sparse.sparray, mesh: Mesh, rings: slice = slice(None)) -> "Weights":
+        matrix = sparse.csc_array(matrix)
         return cls(slice(None), ring_sums(matrix, mesh), list(sparse_patches(matrix, rings, mesh)))
 
 
@@ -75,34 +76,36 @@ class Points:
 
     def cell_means(self, totals: Floats, check: Check) -> Floats:
         maps = np.zeros((len(totals), *self.grid.shape), np.float32)
-        values = np.ascontiguousarray(totals.T, np.float32)
         for tile in Window((0, 0), self.grid.shape).tiles(int(_CELLS_AT_ONCE**0.5)):
             for weights in self._cell_matrices(tile):
                 check()
-                maps[:, *tile.slices] += (weights @ values).T.reshape(-1, *tile.shape)
+                for cells, values in zip(maps, totals, strict=True):
+                    cells[tile.slices] += np.reshape(weights @ values, tile.shape)
         return maps
 
     def cell_weights(self, window: Window, rings: slice) -> Iterator[Weights]:
         yield Weights.of(_total(self._cell_matrices(window)), self.mesh, rings)
 
     def point_weights(self, points: Floats, check: Check) -> sparse.csr_array:
-        return _total(self._point_matrices(points))
+        return _total(self._point_matrices(points)).tocsr()
 
     def source_means(self, points: Floats, totals: Floats, sources: int, check: Check) -> Floats:
         means = np.zeros((sources, len(points)))
-        means[self.owner] = [weights @ totals for weights in self._point_matrices(points)]
+        means[self.owner] = [
+            np.atleast_1d(weights @ totals) for weights in self._point_matrices(points)
+        ]
         return means
 
-    def _cell_matrices(self, window: Window) -> Iterator[sparse.csr_array]:
+    def _cell_matrices(self, window: Window) -> Iterator[sparse.coo_array]:
         for index, emission in zip(self.grid.to_index(self.places), self.emission, strict=True):
             weights = cell_weights(window.first - index, window.shape, self.grid.steps, self.mesh)
             weights.data *= np.float32(emission)
             yield weights
 
-    def _point_matrices(self, points: Floats) -> Iterator[sparse.csr_array]:
+    def _point_matrices(self, points: Floats) -> Iterator[sparse.coo_array]:
         for place, emission in zip(self.places, self.emission, strict=True):
             yield point_weights(points - place, self.mesh) * np.float32(emission)
 
 
-def _total(matrices: Iterator[sparse.csr_array]) -> sparse.csr_array:
+def _total(matrices: Iterator[sparse.coo_array]) -> sparse.sparray:
     return sum(matrices, start=next(matrices))

@@ -144,7 +144,7 @@ def sector_bearings(sector: int, mesh: Mesh) -> slice:
 
 def sparse_patches(weights: sparse.sparray, wanted: slice, mesh: Mesh) -> Iterator[Patch]:
     """Cut the weights (targets, nodes) on the `wanted` rings into sectors."""
-    by_node = sparse.csc_array(weights)
+    by_node = sparse.csc_array(weights, copy=True)
     kept = np.zeros((mesh.bearings, mesh.rings), np.float32)
     kept[:, wanted] = 1
     by_node.data *= np.repeat(kept, np.diff(by_node.indptr))

@@ -7,6 +7,7 @@ distance, so that every loss follows the true travel time and the budget closes.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
+from itertools import count
 from typing import Self
 
 import numpy as np
@@ -19,6 +20,7 @@ from .column import Mixing
 from .mesh import Mesh
 from .release import Outlet, Release
 from .response import Response, Shape
+from .scratch import Scratch
 
 LOSSES = ("dry", "wet", "transformed", "escaped_aloft")
 
@@ -67,10 +69,19 @@ def mixing_of(air: Air, mesh: Mesh) -> Mixing:
 
 
 def footprints(
-    physics: Physics, mesh: Mesh, outlets: Sequence[Outlet], heights: Sequence[float]
+    physics: Physics,
+    mesh: Mesh,
+    outlets: Sequence[Outlet],
+    heights: Sequence[float],
+    scratch: Scratch,
 ) -> Iterator[list[Footprint]]:
     """For each outlet in turn, the primary's footprint and then any secondary's."""
-    respond = partial(Response, mixing_of(physics.air, mesh), mesh, heights)
+    mixing, numbers = mixing_of(physics.air, mesh), count()
+
+    def respond(removal: Removal, parent: Removal | None = None) -> Response:
+        allocate = partial(scratch.array, ("response", next(numbers)))
+        return Response(mixing, mesh, heights, allocate, removal, parent)
+
     fractions = [(removal, respond(removal)) for removal in physics.removals]
     products = [
         (product, respond(product), [respond(product, removal) for removal in physics.removals])

@@ -1,7 +1,7 @@
 """One pollutant's sources in some hours of weather: all that a worker needs to know."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from .fan import Fan
 from .footprint import LOSSES, Footprint, Physics, footprints
 from .mesh import Mesh
 from .release import Outlet
+from .scratch import Scratch
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Job:
     physics: Sequence[Physics]
     kinds: Sequence[Kind]
     weight: Floats  # each hour's share of the mean
+    scratch: Scratch = field(default_factory=Scratch)
 
     @property
     def air(self) -> Air:
@@ -55,7 +57,7 @@ class Job:
         for number, physics in enumerate(self.physics):
             members = [index for index, kind in enumerate(self.kinds) if kind.physics == number]
             outlets = [self.kinds[index].outlet for index in members]
-            found = footprints(physics, self.mesh, outlets, self.heights)
+            found = footprints(physics, self.mesh, outlets, self.heights, self.scratch)
             for pair in zip(members, found, strict=False):
                 check()
                 yield pair

@@ -79,12 +79,16 @@ class Layer:
         self._emission = _moving_mean(_moving_mean(nodes, fineness).T, fineness).T
 
     @cached_property
-    def _weights(self) -> sparse.csr_array:
+    def _weights(self) -> sparse.coo_array:
         """Weights of the fine cells at every offset from a node."""
         fineness = self._fineness
         corner = (self._least - 1.0) * fineness + 1
         rows, columns = self._span * fineness
         return cell_weights(corner, (rows, columns), self._grid.steps / fineness, self._mesh)
+
+    @cached_property
+    def _weights_by_offset(self) -> sparse.csr_array:
+        return self._weights.tocsr()
 
     @cached_property
     def _phases(self) -> Floats:
@@ -102,7 +106,7 @@ class Layer:
     def means(self, totals: Floats) -> Floats:
         """The cell means (rows, columns) that values on the nodes give."""
         fineness = self._fineness
-        kernel = (self._weights @ (totals * self._shares)).reshape(self._span * fineness)
+        kernel = np.reshape(self._weights @ (totals * self._shares), self._span * fineness)
         kernels = _by_phase(kernel, fineness)[::-1]
         if self._span.max() <= _LARGEST_DIRECT:
             full = _convolve_directly(self._phases, kernels)
@@ -120,7 +124,7 @@ class Layer:
     def add_weights(self, weights: Floats, used: Bools, first: Ints, shape: Ints) -> None:
         """Add the weights (nodes, cells) of a block of cells, and mark the nodes `used`."""
         for offsets, emission in self._emission_seen(first, shape):
-            by_node = sparse.csr_array(self._weights[offsets].T)
+            by_node = sparse.csr_array(self._weights_by_offset[offsets].T)
             nodes = np.flatnonzero((np.diff(by_node.indptr) > 0) & (self._shares > 0))
             weights[nodes] += self._shares[nodes, None] * (by_node[nodes] @ emission)
             used[nodes] = True

@@ -65,9 +65,9 @@ class Mesh:
     def locate(self, distance: Floats) -> tuple[Ints, Floats]:
         """The ring just inside each distance, and the fraction of the way to the next."""
         position = np.log1p(distance / _INNER_DISTANCE) / self.ring_step
-        inner = np.minimum(np.floor(position), self.rings - 2)
+        inner = np.floor(position).clip(0, self.rings - 2)
         fraction = np.expm1((position - inner) * self.ring_step) / math.expm1(self.ring_step)
-        return inner.astype(np.intp), np.minimum(fraction, 1)
+        return inner.astype(np.intp), fraction.clip(0, 1)
 
     def heights(self, lid: Floats) -> Floats:
         """Levels (levels, hours): from the ground to the lid, then above it."""

@@ -1,6 +1,6 @@
 """One species' column, marched once and then read for every source."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -38,6 +38,7 @@ class Response:
         mixing: Mixing,
         mesh: Mesh,
         heights: Sequence[float],
+        allocate: Callable[..., Floats],
         removal: Removal,
         parent: Removal | None = None,
     ) -> None:
@@ -61,7 +62,7 @@ class Response:
             feed = (state * depth for state in states)
             states = march(_column(mixing, parent), mesh.distances, 0 * readings, feed)
         levels, count, hours = readings.shape
-        self._table = np.empty((hours, mesh.rings, count, levels), np.float32)
+        self._table = allocate(hours, mesh.rings, count, levels)
         for ring, state in enumerate(states):
             self._table[:, ring] = state.T
 

@@ -95,29 +95,24 @@ class Surfaces:
         for start in range(0, len(points), _BLOCK**2):
             some = points[start : start + _BLOCK**2]
             total = np.zeros(len(some) * mesh.nodes, np.float32)
-            for point, _, samples in self._samples(some, check):
-                np.add.at(total, samples.indices + np.repeat(point * mesh.nodes, 4), samples.data)
+            for point, _, east, north, weight in self.quads.seen_from(some, mesh.refinement):
+                check()
+                samples = sample_weights(east, north, weight, point, len(some), mesh)
+                np.add.at(total, samples.row * np.intp(mesh.nodes) + samples.col, samples.data)
             filled = np.flatnonzero(total != 0)
             entries = total[filled], np.divmod(filled, mesh.nodes)
             blocks.append(sparse.csr_array(entries, shape=(len(some), mesh.nodes)))
         return sparse.vstack(blocks, format="csr")
 
     def source_means(self, points: Floats, totals: Floats, sources: int, check: Check) -> Floats:
-        means = np.zeros((sources, len(points)))
-        for point, owner, samples in self._samples(points, check):
-            np.add.at(
-                means.reshape(-1), owner * len(points) + point, (samples @ totals).astype(float)
-            )
-        return means
-
-    def _samples(
-        self, points: Floats, check: Check
-    ) -> Iterator[tuple[Ints, Ints, sparse.csr_array]]:
-        """Batches of small pieces: the point that sees each, its source, and its weights."""
-        for point, owner, *piece in self.quads.seen_from(points, self.mesh.refinement):
+        means = np.zeros(sources * len(points))
+        for point, owner, east, north, weight in self.quads.seen_from(points, self.mesh.refinement):
             check()
-            east, north, weight = (values.astype(np.float32) for values in piece)
-            yield point, owner, sample_weights(east, north, weight, np.ones_like(point), self.mesh)
+            samples = sample_weights(
+                east, north, weight, np.arange(len(point)), len(point), self.mesh
+            )
+            np.add.at(means, owner * len(points) + point, np.asarray(samples @ totals, float))
+        return means.reshape(sources, -1)
 
     @cached_property
     def _near_and_far(self) -> tuple[Quads, Quads]:

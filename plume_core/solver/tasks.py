@@ -102,7 +102,8 @@ def solve(task: Task, check: Check) -> Outcome:
             for amplitude, (members, weights) in zip(amplitudes, receptors, strict=False):
                 if members.size:
                     seen = [(fan.hourly(amplitude), [weights[index]])]
-                    for block, values in _hourly_values(len(members), seen, in_time, check):
+                    room = job.scratch.array("values", len(members), len(order))
+                    for block, values in _hourly_values(room, seen, in_time, check):
                         series[species, members[block]] += values
 
     outcome = Outcome(totals, entries, series.transpose(0, 2, 1)) if task.means else Outcome()
@@ -112,10 +113,16 @@ def solve(task: Task, check: Check) -> Outcome:
 
 
 def _hourly_values(
-    count: int, plumes: Iterable[tuple[HourlyFan, Iterable[Weights]]], in_time: Ints, check: Check
+    values: Floats,
+    plumes: Iterable[tuple[HourlyFan, Iterable[Weights]]],
+    in_time: Ints,
+    check: Check,
 ) -> Iterator[tuple[slice, Floats]]:
-    """Blocks of targets, with their values (targets, hours) in the order of time."""
-    values = np.zeros((count, len(in_time)), np.float32)
+    """Blocks of targets, with their values (targets, hours) in the order of time.
+
+    `values` is room for all of them.
+    """
+    values.fill(0)
     matrices, evens = [], []
     for plume, blocks in plumes:
         for weights in blocks:
@@ -128,7 +135,7 @@ def _hourly_values(
                 values[weights.targets] += weights.even @ plume.even
     if matrices:
         matrix, even = sparse.hstack(matrices, format="csr"), np.concatenate(evens)
-    for start in range(0, count, _TARGETS_AT_ONCE):
+    for start in range(0, len(values), _TARGETS_AT_ONCE):
         check()
         block = slice(start, start + _TARGETS_AT_ONCE)
         if matrices:
@@ -149,7 +156,8 @@ def _hourly_maps(
     for tile, species in product(request.region.tiles(_TILE), range(job.species)):
         numbers = tile.numbers_in(request.region)
         seen = ((fan, emitters.cell_weights(tile, fan.rings)) for emitters, fan in plumes[species])
-        for block, values in _hourly_values(tile.size, seen, in_time, check):
+        room = job.scratch.array("values", tile.size, len(in_time))
+        for block, values in _hourly_values(room, seen, in_time, check):
             cells = numbers[block]
             if species == 0 and request.factors is not None:
                 by_class = request.factors.reshape(len(request.factors), -1)[:, cells]

@@ -17,49 +17,46 @@ _POINTS_TIMES_DISTANCE = 24  # quadrature points across a nearer cell, times its
 
 
 def sample_weights(
-    east: Floats, north: Floats, weight: Floats, counts: Ints, mesh: Mesh
-) -> sparse.csr_array:
-    """Weights (targets, nodes) of samples at offsets from the source, `counts` to a target.
+    east: Floats, north: Floats, weight: Floats, target: Ints, targets: int, mesh: Mesh
+) -> sparse.coo_array:
+    """Weights (targets, nodes) of samples at offsets from the source, each of some `target`.
 
     `weight` includes the 1/r by which a plume thins.
     """
-    distance = np.sqrt(east * east + north * north)
-    ring, outward = mesh.locate(distance)
-    turns = np.arctan2(east, north) / mesh.bearing_step
+    east, north, weight = (each.astype(np.float32, copy=False) for each in (east, north, weight))
+    ring, outward = mesh.locate(np.sqrt(east * east + north * north))
+    # Measured from the south, so that it is never negative.
+    turns = np.arctan2(-east, -north) / mesh.bearing_step + mesh.bearings / 2
     left = np.floor(turns)
     clockwise = turns - left
-    first = (left.astype(np.int32) + np.int32(mesh.bearings) * (left < 0)) * mesh.rings + ring
-    second = first + mesh.rings
-    second[second >= mesh.nodes] -= mesh.nodes
 
-    nodes = np.empty((len(ring), 4), np.int32)
-    values = np.empty((len(ring), 4), np.float32)
-    outer = weight * outward
-    for corner, (step, part) in enumerate(((0, weight - outer), (1, outer))):
-        nodes[:, corner], nodes[:, corner + 2] = first + step, second + step
-        values[:, corner + 2] = turned = part * clockwise
-        values[:, corner] = part - turned
-    pointers = np.zeros(len(counts) + 1, np.int32)
-    np.cumsum(4 * counts, out=pointers[1:])
-    return sparse.csr_array(
-        (values.ravel(), nodes.ravel(), pointers), shape=(len(counts), mesh.nodes)
-    )
+    rows, nodes = np.empty((2, 2, 2, len(ring)), np.int32)
+    values = np.empty(nodes.shape, np.float32)
+    rows[:] = target
+    starts = (np.arange(-1, mesh.bearings + 2, dtype=np.int32) % mesh.bearings) * mesh.rings
+    bearing = left.astype(np.intp) + 1
+    for side in (0, 1):
+        np.add(starts[side:].take(bearing), ring, out=nodes[side, 0], casting="unsafe")
+    np.add(nodes[:, 0], 1, out=nodes[:, 1])
+    np.multiply(weight, outward, out=values[0, 1])
+    np.subtract(weight, values[0, 1], out=values[0, 0])
+    np.multiply(values[0], clockwise, out=values[1])
+    values[0] -= values[1]
+    entries = values.ravel(), (rows.ravel(), nodes.ravel())
+    return sparse.coo_array(entries, shape=(targets, mesh.nodes))
 
 
-def point_weights(offsets: Floats, mesh: Mesh) -> sparse.csr_array:
+def point_weights(offsets: Floats, mesh: Mesh) -> sparse.coo_array:
     """Weights of points at `offsets` (points, 2) from a unit point source."""
-    distance = np.hypot(*offsets.T)
-    east, north = (
-        offsets * (np.maximum(distance, NEAREST) / np.maximum(distance, 1e-9))[:, None]
-    ).T
-    return sample_weights(
-        east, north, 1 / np.maximum(distance, NEAREST), np.ones(len(east), int), mesh
-    )
+    true_distance = np.hypot(*offsets.T)
+    distance = np.maximum(true_distance, NEAREST)
+    east, north = offsets.T * (distance / np.maximum(true_distance, 1e-9))
+    return sample_weights(east, north, 1 / distance, np.arange(len(east)), len(east), mesh)
 
 
 def cell_weights(
     corner: Floats, shape: tuple[int, int], steps: Floats, mesh: Mesh
-) -> sparse.csr_array:
+) -> sparse.coo_array:
     """Weights of the means over a block of cells, for a unit point source.
 
     `corner` is the block's first corner in (rows, columns) from the source, and `steps` holds the
@@ -69,30 +66,26 @@ def cell_weights(
         (start + np.arange(count) + 0.5).astype(np.float32)
         for start, count in zip(corner, shape, strict=True)
     )
-    near = np.flatnonzero(rows[:, None] ** 2 + columns**2 < (_CENTRE_ONLY * mesh.refinement) ** 2)
-    cells, samples, weight = _near_samples(near, corner, shape, steps, mesh)
-
-    counts = np.ones(shape[0] * shape[1], np.int32)
-    counts[near] = np.bincount(np.searchsorted(near, cells), minlength=len(near))
     east, north = (
-        np.repeat(rows[:, None] * along + columns * across, counts)
-        for along, across in steps.T.astype(np.float32)
+        (rows[:, None] * down + columns * across).ravel()
+        for down, across in steps.T.astype(np.float32)
     )
-    weights = 1 / np.sqrt(np.maximum(east * east + north * north, 1e-12))
+    weight = 1 / np.sqrt(east * east + north * north + np.float32(1e-12))
+    cells = np.arange(len(east), dtype=np.int32)
+    near = np.flatnonzero(rows[:, None] ** 2 + columns**2 < (_CENTRE_ONLY * mesh.refinement) ** 2)
     if near.size:
-        order = np.argsort(cells, kind="stable")
-        is_near = np.zeros(len(counts), bool)
-        is_near[near] = True
-        places = np.repeat(is_near, counts)
-        east[places], north[places], weights[places] = *samples[order].T, weight[order]
-    return sample_weights(east, north, weights, counts, mesh)
+        weight[near] = 0
+        owners, offsets, shares = _near_samples(near, corner, shape, steps, mesh)
+        pairs = zip((east, north, weight, cells), (*offsets.T, shares, owners), strict=True)
+        east, north, weight, cells = (np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs)
+    return sample_weights(east, north, weight, cells, shape[0] * shape[1], mesh)
 
 
-def ring_sums(weights: sparse.csr_array, mesh: Mesh) -> sparse.csr_array:
+def ring_sums(weights: sparse.csc_array, mesh: Mesh) -> sparse.csr_array:
     """Weights (targets, rings) for values that are the same on every bearing."""
     nodes = np.arange(mesh.nodes + 1, dtype=np.int32)
     rings = (np.ones(mesh.nodes, np.float32), nodes[:-1] % mesh.rings, nodes)
-    return weights @ sparse.csr_array(rings, shape=(mesh.nodes, mesh.rings))
+    return (weights @ sparse.csr_array(rings, shape=(mesh.nodes, mesh.rings))).tocsr()
 
 
 def _near_samples(
