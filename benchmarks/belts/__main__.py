@@ -26,7 +26,7 @@ _PLOTS_CHECKED = 8
 
 def roadside(write: bool) -> str:
     """A long road 20 m wide, and a belt 5 m from its edge."""
-    stands = {
+    stands: dict[str, tuple[int, Document]] = {
         "Conifers, 10 m high, 10 m wide": (10, {"vegetation": "conifer", "height_m": 10}),
         "Deciduous, 10 m high, 10 m wide": (10, {"vegetation": "deciduous", "height_m": 10}),
         "Conifers, 15 m high, 30 m wide": (30, {"vegetation": "conifer", "height_m": 15}),
@@ -57,7 +57,7 @@ def agreement(write: bool) -> str:
     stack = {"x": EAST, "y": NORTH, "height_m": 3, "emission_g_s": 1}
     yard = {"geometry": placed(shapely.box(-50, -50, 50, 50)), "emission_g_s": 1}
     homes, school = shapely.box(400, -150, 600, 150), shapely.Point(420, 30)
-    cases = {
+    cases: dict[str, tuple[Document, str, shapely.Geometry, Document]] = {
         "Low stack, NH3, a school, one wind": ({"stack": [stack]}, "NH3", school, _STEADY),
         "Yard, dust, homes, one wind": ({"area": [yard]}, "dust", homes, _STEADY),
         "Low stack, PM10, homes, a year": ({"stack": [stack]}, "PM10", homes, YEAR),
@@ -84,7 +84,8 @@ def town(write: bool) -> str:
 
 def helsinki(write: bool) -> str:
     with TemporaryDirectory() as folder:
-        return _margins(places.helsinki(Path(folder)), None)
+        documents = [places.helsinki(Path(folder), area_ha) for area_ha in (1, 3)]
+        return "\n\n".join(_margins(document, None) for document in documents)
 
 
 def _margins(document: Document, picture: str | None) -> str:
@@ -105,7 +106,7 @@ def _margins(document: Document, picture: str | None) -> str:
     return (
         table(["Plots", "Area, ha", "Exposure avoided", "The plan's margin"], rows)
         + f"\n\nAgainst the total with background the plan avoids "
-        f"{summary['total_avoided_percent']:.2f} %. On {across} × {down} cells it took "
+        f"{summary['total_avoided_percent']:.2g} %. On {across} × {down} cells it took "
         f"{seconds:.0f} s of CPU time in one process."
     )
 

@@ -81,7 +81,7 @@ def town() -> Document:
     }
 
 
-def helsinki(folder: Path) -> Document:
+def helsinki(folder: Path, area_ha: float) -> Document:
     """Real roads, people and open land, with made-up traffic. Writes the candidates to `folder`."""
     places, crs = SHARED / "data" / "places", "EPSG:3067"
     osm = places / "helsinki-osm.gpkg"
@@ -112,7 +112,7 @@ def helsinki(folder: Path) -> Document:
             "protect": str(places / "helsinki-population-2020.gpkg"),
             "weight_column": "population",
             "candidates": str(folder / "open-land.gpkg"),
-            "area_ha": 3,
+            "area_ha": area_ha,
             "vegetation": "conifer",
         },
     }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 import plume_core
 from plume_core.arrays import Floats
@@ -45,23 +46,23 @@ def map_errors(document: Document, plan: plume_core.Plan, count: int) -> Floats:
 
 
 def rivals(document: Document, area: float) -> dict[str, list[shapely.Polygon]]:
-    """Three plain ways to pick the same area [m²] from the same plots."""
+    """Plain ways to pick the same area [m²] from the same plots."""
     scenario = plume_core.load_scenario(document)
     request = read_request(scenario)
     plots, grid = request.plots, request.grid
     rows, columns = grid.to_index(plots.centres).astype(int).T
     concentration = plume_core.run(scenario).rasters["concentration"][rows, columns]
-    # Nearness is the sum of people over distance, so that many count for more than few.
     weights = request.weights[: grid.rows * grid.columns]
-    homes = grid.centres().reshape(-1, 2)[weights > 0]
-    nearness = [
-        weights[weights > 0] @ (1 / np.maximum(np.hypot(*(homes - centre).T), 25))
-        for centre in plots.centres
-    ]
+    homes, people = grid.centres().reshape(-1, 2)[weights > 0], weights[weights > 0]
+    distance, nearest = KDTree(homes).query(plots.centres)
+    # Plots among the homes are all equally near, so those among more people come first.
+    nearness = people[nearest] - np.floor(distance / np.sqrt(grid.cell_area))
+    reach = [people @ (1 / np.maximum(np.hypot(*(homes - one).T), 25)) for one in plots.centres]
     scores = {
         "Random": np.random.default_rng(0).random(len(plots)),
         "Highest concentration": concentration,
-        "Nearest the people": np.array(nearness),
+        "Nearest the people": nearness,
+        "Most people over distance": np.array(reach),
     }
     return {name: _first(request, np.argsort(-score), area) for name, score in scores.items()}
 

@@ -44,9 +44,9 @@ class Assessor:
             request.weights * calibration(solved, own)
             for solved, own in zip(study.open_parts, marched, strict=True)
         ]
-        offset = sum(request.weights @ part for part in study.open_parts)
-        offset -= sum(weights @ own for weights, own in zip(importance, marched, strict=True))
-        return cls(request, study, stands, importance, float(offset))
+        solved = sum(request.weights.dot(part) for part in study.open_parts)
+        found = sum(weights.dot(own) for weights, own in zip(importance, marched, strict=True))
+        return cls(request, study, stands, importance, float(solved - found))
 
     @property
     def work(self) -> float:
@@ -92,7 +92,7 @@ class Assessor:
 
     def _layers(self, planted: Sequence[shapely.Geometry]) -> list[Outlines]:
         standing = [self.stands.ground[members] for members in self.stands.kinds.values()]
-        return [self.study.outlines(shapes) for shapes in (*standing, planted)]
+        return [*map(self.study.outlines, standing), self.study.outlines(planted)]
 
     def _variant(self, factor: float) -> Variant:
         return dict(enumerate([*map(self.study.column, self.stands.kinds), self._column(factor)]))

@@ -212,7 +212,7 @@ class Plan:
 
     def _part(self, name: str) -> float:
         change = self.solution.fields.get(name)
-        return self._percent(-self.request.weights @ at_targets(change)) if change else 0.0
+        return -self._percent(self.request.weights.dot(at_targets(change))) if change else 0.0
 
     def _sensitivity(self, case: Sensitivity) -> dict[str, float]:
         return {

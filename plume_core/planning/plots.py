@@ -14,6 +14,7 @@ from ..solver.belts.rectangles import Rectangles
 USUAL_SIDE = 50.0  # [m]
 _FEWEST_IN_PLAN = 25
 _MOST_PLOTS = 40_000
+_LONGEST_TRIED = 120.0  # [m]; a larger plot is judged by its middle
 # Lets land of just the least width pass, whatever rounding did to its corners.
 _SLACK = 0.995
 
@@ -40,7 +41,8 @@ class Plots:
         """With each plot's centre and area, and the proportions of the box that fits it best."""
         corners = shapely.get_coordinates(shapely.oriented_envelope(self.shapes)).reshape(-1, 5, 2)
         boxes = Rectangles(self.centres, np.diff(corners[:, :3], axis=1))
-        shrinking = np.sqrt(self.areas / boxes.areas)
+        longest = np.linalg.norm(boxes.sides, axis=2).max(1)
+        shrinking = np.minimum(np.sqrt(self.areas / boxes.areas), _LONGEST_TRIED / longest)
         return Rectangles(self.centres, boxes.sides * shrinking[:, None, None])
 
     def fitted(self, index: int, room: float) -> shapely.Polygon | None:

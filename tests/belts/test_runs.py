@@ -57,6 +57,12 @@ def test_the_budget_closes_and_the_maps_hold_it(sources, pollutant):
     assert 0 < caught[0] < budget["vegetation"] < caught.sum()
 
 
+def test_the_budget_closes_when_nothing_was_left_to_leave_the_grid():
+    budget = run(belt=[belt(5, -50, 50, 50)], pollutant={"particle_diameter_um": 100}).budget
+    assert budget["vegetation"] > 0.5
+    assert budget["dry"] + budget["left_grid"] == pytest.approx(1, rel=0.02)
+
+
 def test_what_a_belt_catches_is_missing_from_the_air_far_behind_it():
     """Under a low lid the plume is mixed again, so its loss shows in the concentration."""
     result = run(

@@ -124,12 +124,15 @@ def _strip(
     belts_along, belts_across = rotate(extent.belts, heading)
     start = rotate(sources, heading)[0].min() - 2 * usual
     stations = _graded(
-        start, along.max(), [(*box[0], usual), *_zones(extent, belts_along, usual, finest)], finest
+        start,
+        along.max(),
+        [(box[0, 0], box[0, 1], usual), *_zones(extent, belts_along, usual, finest)],
+        finest,
     )
     edges = _graded(
         across.min() - 2 * usual,
         across.max() + 2 * usual,
-        [(*box[1], usual), *_zones(extent, belts_across, usual, finest)],
+        [(box[1, 0], box[1, 1], usual), *_zones(extent, belts_across, usual, finest)],
         finest,
     )
     return Strip(np.zeros(2), heading, stations, edges)

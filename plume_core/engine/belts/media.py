@@ -94,7 +94,7 @@ def _open_column(climate: Climate, faces: Floats, modes: list[Mode]) -> Column:
 
     def rate(name: str) -> Floats:
         mixed = (sum(share * getattr(rates, name) for share, rates in mode) for mode in modes)
-        return np.concatenate([climate.rate(values) for values in mixed])
+        return np.concatenate([climate.rate(np.asarray(values)) for values in mixed])
 
     def profile(values: Floats) -> Floats:
         return np.tile(climate.profile(values), (len(modes), 1))

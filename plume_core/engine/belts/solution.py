@@ -51,7 +51,7 @@ def disperse_with_belts(
         shape = scenario.grid.shape if scenario.grid else None
         return Field(quantity, description, cells.reshape(shape) if shape else None, receptors)
 
-    deposition, budget = _deposition(scenario, bare, effect)
+    deposition, budget, capture = _deposition(scenario, bare, effect)
     fields = dict(solution.fields)
     for name, values in (deposition | {"concentration": after}).items():
         fields[name] = field(fields[name].quantity, fields[name].description, values)
@@ -71,7 +71,7 @@ def disperse_with_belts(
         fields=fields,
         budget=budget,
         source_means=_source_means(scenario, bare, effect),
-        belt_capture=effect.capture,
+        belt_capture=capture,
         parameters=solution.parameters | {"belts": belt_parameters(effect.study)},
         warnings=solution.warnings + belt_warnings(scenario, pollutant, effect, before, after),
     )
@@ -94,30 +94,36 @@ def _factors(scenario: Scenario, hours: Hours, effect: Effect, mean_ratio: Float
 
 def _deposition(
     scenario: Scenario, bare: Solution, effect: Effect
-) -> tuple[dict[str, Floats], dict[str, float | None]]:
-    """The deposition at the targets, and the budget that goes with it."""
+) -> tuple[dict[str, Floats], dict[str, float | None], Floats]:
+    """The deposition at the targets, the budget that goes with it, and each belt's capture."""
     cells = len(effect.planted) - len(scenario.receptors)
     area = scenario.grid.cell_area if scenario.grid else 0.0
+    budget = {name: value or 0.0 for name, value in bare.budget.items()}
     dry, flux = at_targets(bare.fields["dry_deposition"]), effect.ground_flux
     on_ground = np.maximum(calibration(dry, flux[0]) * (flux[1] - flux[0]), -dry)
-    airborne = ratio(*effect.airborne[::-1])
-    means = {"dry_deposition": dry + on_ground + effect.leaf_flux}
-
-    budget = {name: value or 0.0 for name, value in bare.budget.items()}
-    in_grid = effect.leaf_flux[:cells].sum() * area if scenario.grid else effect.capture.sum()
+    before, after = effect.airborne
+    lingering = ratio(after[:cells].sum(), before[:cells].sum()) - 1
     changes = {
-        "dry": in_grid + on_ground[:cells].sum() * area,
-        "transformed": budget["transformed"]
-        * (ratio(*effect.airborne[::-1, :cells].sum(1, keepdims=True))[0] - 1),
+        "dry": on_ground[:cells].sum() * area,
+        "transformed": budget["transformed"] * lingering,
     }
+    means = {}
     if "wet_deposition" in bare.fields:
         wet = at_targets(bare.fields["wet_deposition"])
-        means["wet_deposition"] = wet * airborne
-        changes["wet"] = (wet * (airborne - 1))[:cells].sum() * area
-    # The march conserves mass, so what more is removed within the grid does not leave it.
-    changes["left_grid"] = max(-sum(changes.values()), -budget["left_grid"])
+        means["wet_deposition"] = wet * ratio(after, before)
+        changes["wet"] = (means["wet_deposition"] - wet)[:cells].sum() * area
+
+    # The march conserves mass, so what more is removed within the grid does not leave it. Where
+    # next to nothing left before, the two solvers' small differences must not make mass.
+    spare = max(budget["left_grid"] - sum(changes.values()), 0)
+    caught = effect.leaf_flux[:cells].sum() * area if scenario.grid else effect.capture.sum()
+    share = min(float(ratio(np.asarray(spare), np.asarray(caught))), 1)
+    means["dry_deposition"] = dry + on_ground + share * effect.leaf_flux
+    changes["dry"] += share * caught
     changed = {name: float(budget[name] + change) for name, change in changes.items()}
-    return means, bare.budget | changed | {"vegetation": float(in_grid)}
+    changed["vegetation"] = float(share * caught)
+    changed["left_grid"] = float(max(spare - share * caught, 0))
+    return means, bare.budget | changed, share * effect.capture
 
 
 def _source_means(scenario: Scenario, bare: Solution, effect: Effect) -> Floats | None:

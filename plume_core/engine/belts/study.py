@@ -8,7 +8,7 @@ import shapely
 
 from ...arrays import Floats
 from ...output.solution import Field, Solution
-from ...scenario.model import Pollutant, Scenario, Stack, Vegetation
+from ...scenario.model import Pollutant, Scenario, Vegetation
 from ...solver.belts.cover import Outlines
 from ...solver.belts.outlines import outlines
 from ...solver.belts.passes import Targets
@@ -82,7 +82,7 @@ class Study:
     def column(self, canopy: Canopy) -> int:
         return 1 + self.canopies.index(canopy)
 
-    def outlines(self, geometries: Sequence[shapely.Geometry]) -> Outlines:
+    def outlines(self, geometries: Sequence[shapely.Geometry] | Floats) -> Outlines:
         return outlines(geometries, min((one.cut.finest for one in self.families), default=10))
 
     def controls(self, control: Control) -> list[Control]:
@@ -113,9 +113,7 @@ def _extent(scenario: Scenario, belts: Sequence[shapely.Geometry]) -> Extent:
     receptors = np.array([(one.x, one.y) for one in scenario.receptors]).reshape(-1, 2)
     if scenario.grid:
         return Extent.of(shapely.get_coordinates(footprint(scenario.grid)), receptors, belts)
-    places = [
-        shapely.Point(one.x, one.y) if isinstance(one, Stack) else one.geometry
-        for one in (*scenario.stacks, *scenario.areas, *scenario.roads)
-    ]
+    places = [shapely.Point(one.x, one.y) for one in scenario.stacks]
+    places += [one.geometry for one in scenario.areas] + [one.geometry for one in scenario.roads]
     hull = shapely.GeometryCollection([*places, shapely.multipoints(receptors)]).convex_hull
     return Extent.of(shapely.get_coordinates(hull.buffer(20, quad_segs=2)), receptors, belts)
