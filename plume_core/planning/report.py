@@ -70,7 +70,7 @@ def findings(plan: Plan) -> list[tuple[str, str]]:
         (
             "Ranking of sites",
             f"{'survives' if plan.ranking_survives else 'does not survive'} both: it keeps at "
-            f"least {kept:.0f} % of the best benefit",
+            f"least {int(kept)} % of the best benefit",
         ),
     ]
 

@@ -20,17 +20,17 @@ __all__ = ["write_report"]
 
 
 def write_report(path: Path, result: Result, more: Sequence[Section] = ()) -> None:
-    """Write the report, with `more` sections after the results."""
+    """Write the report, with `more` sections before the results."""
     grid = result.scenario.grid
     frame = MapFrame(result.scenario, grid) if grid else None
     substances = [substance for _, substance in result.folders()]
     figures = [list(map_figures(result, substance, frame)) for substance in substances]
     cover, figures[0] = figures[0][:1], figures[0][1:]
     sections = [
+        *more,
         summary_section(result, cover),
         *warnings_section(result),
         *(substance_section(result, *pair) for pair in zip(substances, figures, strict=True)),
-        *more,
         inputs_section(result),
         method_section(result),
     ]
