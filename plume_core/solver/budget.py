@@ -54,6 +54,10 @@ def budget(footprint: Footprint, within: Floats, weight: Floats, mesh: Mesh) -> 
     """
     lost = np.einsum("qkh,kh->q", footprint.losses, within * weight * mesh.ring_widths[:, None])
     airborne = footprint.airborne
-    crossing = np.concatenate([airborne[:1], (airborne[:-1] + airborne[1:]) / 2, airborne[-1:]])
+    half_steps = (np.diff(mesh.distances) / 2).astype(np.float32)[:, None]
+    # Half-way between rings, to second order even where the mass falls steeply.
+    slope = np.diff(footprint.losses.sum(axis=0), axis=0)
+    half_way = (airborne[:-1] + airborne[1:] + slope * half_steps) / 2
+    crossing = np.concatenate([airborne[:1], half_way, airborne[-1:]])
     left = (crossing * -np.diff(within, axis=0, prepend=1, append=0)).sum(axis=0) @ weight
     return np.array([weight.sum(), *lost, left])
