@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .session import Session
 
 _FOLDER = RESOURCES / "demo"
+_VIEW = (499_200, 5_498_800, 503_200, 5_501_800)  # the works and the town
 _COVERS = {
     "Fields": "#f3f1e9",
     "Woods": "#d3e2c7",
@@ -32,8 +33,8 @@ def open_demonstration(session: "Session") -> None:
 
     def run(document: dict[str, Any]) -> None:
         session.restore(document)
-        _add_base_map(session)
-        session.canvas.setExtent(QgsRectangle(*document["grid"]["bounds"]))
+        add_base_map(session)
+        session.canvas.setExtent(QgsRectangle(*_VIEW))
         session.canvas.refresh()
         session.run()
 
@@ -43,7 +44,7 @@ def open_demonstration(session: "Session") -> None:
         )
 
 
-def _add_base_map(session: "Session") -> None:
+def add_base_map(session: "Session") -> None:
     # A copy, so that a saved project outlives an update of the plugin.
     path = shutil.copyfile(
         _FOLDER / "riverside.geojson", session.workspace.new_path("base-map", ".geojson")

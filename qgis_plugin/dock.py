@@ -20,6 +20,7 @@ from .preview import Preview
 from .session import Session
 from .tools import MapTool, draw_tool, tool_button
 from .tools.move import MoveTool
+from .view import leave_welcome_page
 from .widgets import Fold, note, row
 
 
@@ -32,6 +33,7 @@ class Dock(QgsDockWidget):
         session.pages = [page(session) for page in PAGES]
         self.tools: dict[str, MapTool] = {}
         self.hint = note()
+        self.hint.setStyleSheet("font-style: italic;")
         self.hint.hide()
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
@@ -42,7 +44,7 @@ class Dock(QgsDockWidget):
         layout = QVBoxLayout(self.widget())
         layout.setContentsMargins(4, 0, 4, 4)
         layout.setSpacing(3)
-        for widget in (self._tool_row(), self.hint, self.tabs, self.footer):
+        for widget in (self._tool_row(), self.tabs, self.hint, self.footer):
             layout.addWidget(widget)
         session.load()
         self._connect()
@@ -81,6 +83,8 @@ class Dock(QgsDockWidget):
     def _show_hint(self, tool: QgsMapTool) -> None:
         self.hint.setText(tool.hint if isinstance(tool, MapTool) else "")
         self.hint.setVisible(isinstance(tool, MapTool))
+        if isinstance(tool, MapTool):
+            leave_welcome_page(self.session.canvas)
 
     def _add_tabs(self) -> None:
         titles = {
@@ -138,7 +142,7 @@ def _scrolling(pages: list[Page]) -> QgsScrollArea:
     layout.setSpacing(8)
     for page in pages:
         layout.addWidget(Fold(page.title, page, page.folded, bold=True) if page.title else page)
-    layout.addStretch()
+    layout.addStretch(1)
     area = QgsScrollArea()
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidgetResizable(True)

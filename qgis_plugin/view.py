@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from qgis.core import Qgis, QgsMapLayer, QgsPointXY, QgsRectangle, QgsUnitTypes
 from qgis.gui import QgisInterface, QgsMapCanvas
+from qgis.PyQt.QtWidgets import QStackedWidget
 
 from .layers.results import ABOUT
 
@@ -36,6 +37,12 @@ def show_peak(canvas: QgsMapCanvas, layer: QgsMapLayer) -> None:
         place = canvas.mapSettings().layerToMapCoordinates(layer, QgsPointXY(peak["x"], peak["y"]))
         if not canvas.extent().contains(place):
             zoom_to(canvas, [layer], margin_m=0)
+
+
+def leave_welcome_page(canvas: QgsMapCanvas) -> None:
+    """A QGIS that has just started shows its recent projects in place of the map."""
+    if isinstance(pages := canvas.parentWidget(), QStackedWidget):
+        pages.setCurrentWidget(canvas)
 
 
 def keep_view(iface: QgisInterface) -> None:

@@ -75,6 +75,11 @@ class Algorithm(QgsProcessingAlgorithm):
             if self.parameterAsString(parameters, key.upper(), context)
         }
 
+    def load_when_done(self, source: str, title: str, context: QgsProcessingContext) -> None:
+        details = QgsProcessingContext.LayerDetails(title, context.project())
+        details.forceName = True
+        context.addLayerToLoadOnCompletion(source, details)
+
     def createInstance(self) -> "Algorithm":
         return type(self)()
 

@@ -52,7 +52,5 @@ class RunScenario(Algorithm):
         outputs = {"OUTPUT_FOLDER": str(folder)}
         for about in record["layers"][:1]:
             outputs["CONCENTRATION"] = str(folder / about["file"])
-            details = QgsProcessingContext.LayerDetails(map_name(about), context.project())
-            details.forceName = True
-            context.addLayerToLoadOnCompletion(outputs["CONCENTRATION"], details)
+            self.load_when_done(outputs["CONCENTRATION"], map_name(about), context)
         return outputs

@@ -1,7 +1,7 @@
 """A feature's keys in a scenario, and the same as the flat columns of a layer.
 
-The plain emission columns hold the first pollutant. Each further one has columns such as
-`emission_g_s_PM10`. Lists are text, as in "1; 2.5; 10".
+They are the columns that a scenario's [[layer]] reads: `emission_g_s` with one pollutant,
+`emission_g_s_PM10` and the like with several, and lists as text such as "1; 2.5; 10".
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,10 +25,41 @@ def is_odour(pollutant: str) -> bool:
 def emission_columns(field: Field, pollutants: Sequence[str]) -> dict[str, str]:
     """The column of each pollutant that is measured in this field's unit."""
     return {
-        name: f"{field.name}_{name}" if index else field.name
-        for index, name in enumerate(pollutants)
+        name: f"{field.name}_{name}" if len(pollutants) > 1 else field.name
+        for name in pollutants
         if is_odour(name) == field.unit.startswith("ou")
     }
+
+
+def emission_owners(table: Table, pollutants: Sequence[str]) -> dict[str, str]:
+    """The pollutant of each emission column that is in use."""
+    rates = (field for field in table if field.type == "emission")
+    pairs = (pair for field in rates for pair in emission_columns(field, pollutants).items())
+    return {column: name for name, column in pairs}
+
+
+def moved_emissions(
+    table: Table, old: Sequence[str], new: Sequence[str], renamed: Mapping[str, str]
+) -> dict[str, str]:
+    """From which column to which the emissions go when the list of pollutants changes."""
+    moves = {}
+    for field in table:
+        if field.type == "emission":
+            targets = emission_columns(field, new)
+            for name, column in emission_columns(field, old).items():
+                moves[column] = targets.get(renamed.get(name, name), column)
+    return {column: target for column, target in moves.items() if column != target}
+
+
+def with_strays(table: Table, row: Mapping[str, Any], pollutants: Sequence[str]) -> Document:
+    """The row, with emissions that an undo has left where they were before the last move."""
+    in_use = emission_owners(table, pollutants)
+    if not in_use or any(row.get(column) is not None for column in in_use):
+        return dict(row)
+    before = pollutants[:1] if len(pollutants) > 1 else [pollutants[0], ""]
+    moves = moved_emissions(table, before, pollutants, {})
+    moved = {target: row.get(column) for column, target in moves.items()}
+    return {**row, **dict.fromkeys(moves), **moved}
 
 
 def column_fields(table: Table, pollutants: Sequence[str] | None = None) -> list[Field]:
@@ -58,6 +89,7 @@ def to_cell(value: Any) -> Any:
 
 def to_entry(table: Table, row: Mapping[str, Any], pollutants: Sequence[str]) -> Document:
     entry: Document = {}
+    row = with_strays(table, row, pollutants)
     for field in table:
         if field.table:
             value = _present({part: row.get(f"{field.name}_{part}") for part in field.table.names})

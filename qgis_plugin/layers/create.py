@@ -69,7 +69,8 @@ def create_layer(kind: Kind, path: Path, crs: Crs) -> QgsVectorLayer:
     layer.setEditorWidgetSetup(0, QgsEditorWidgetSetup("Hidden", {}))  # the GeoPackage's own key
     for field in fields:
         describe_column(layer, field)
-        if (first := kind.first_values.get(field.name)) is not None:
+        first = kind.first_values.get(field.name)
+        if first is not None and field.type != "emission":
             default = QgsDefaultValue(QgsExpression.quotedValue(first))
             layer.setDefaultValueDefinition(layer.fields().indexOf(field.name), default)
     layer.renderer().setSymbol(_symbol(kind))
@@ -109,7 +110,7 @@ def _symbol(kind: Kind) -> QgsSymbol:
         )
     if kind.geometry_type == Qgis.GeometryType.Line:
         return QgsLineSymbol.createSimple({"color": kind.colour, "width": "0.7"})
-    tint = f"#50{kind.colour[1:]}"
+    tint = f"#{kind.fill_alpha:02x}{kind.colour[1:]}"
     return QgsFillSymbol.createSimple(
         {"color": tint, "outline_color": kind.colour, "outline_width": "0.5"}
     )

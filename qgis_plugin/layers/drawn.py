@@ -13,7 +13,7 @@ from ...plume_core.schema import FEATURES, Field
 from ..assets import tr
 from ..documents import Document
 from ..workspace import Workspace
-from .columns import column_fields, to_cell, to_entry, to_row
+from .columns import column_fields, moved_emissions, to_cell, to_entry, to_row, with_strays
 from .create import column, create_layer, describe_column
 from .kinds import Kind, scenario_kinds
 from .read import Crs, attributes, require_crs, transformed
@@ -34,7 +34,7 @@ class DrawnLayers(QObject):
         self._project, self._workspace = project, workspace
         self._ids: dict[str, str] = {}
         self._history: list[str] = []  # the kinds that were edited, in order
-        self._pollutants: Sequence[str] = ("",)
+        self.pollutants: Sequence[str] = ("",)
         self._carried: tuple[str, int, QgsGeometry] | None = None
         project.layersRemoved.connect(self._removed)
 
@@ -51,22 +51,34 @@ class DrawnLayers(QObject):
 
     def fields(self, kind: str) -> list[Field]:
         """The columns that count with today's pollutants."""
-        return column_fields(self.kinds[kind].table, self._pollutants)
+        return column_fields(self.kinds[kind].table, self.pollutants)
 
-    def pollutant_of(self, emission: Field) -> str:
-        """Whose emission a column holds."""
-        named = (name for name in self._pollutants[1:] if emission.name.endswith(f"_{name}"))
-        return max(named, key=len, default=self._pollutants[0])
+    def values(self, kind: str, feature_id: int) -> Document | None:
+        """One feature's columns; None if it is gone."""
+        layer = self.layer(kind)
+        feature = QgsFeature() if layer is None else layer.getFeature(feature_id)
+        if not feature.isValid():
+            return None
+        return with_strays(self.kinds[kind].table, attributes(feature), self.pollutants)
 
-    def set_pollutants(self, names: Sequence[str]) -> None:
-        if list(names) != list(self._pollutants):
-            self._pollutants = names
-            self.changed.emit()
+    def change_pollutants(self, names: Sequence[str], renamed: Mapping[str, str]) -> None:
+        """Take another list of pollutants, and move each one's emissions to its new columns."""
+        old, self.pollutants = self.pollutants, names
+        for kind, layer in self.layers().items():
+            table = self.kinds[kind].table
+            if moves := moved_emissions(table, old, names, renamed):
+                with self._editing(kind, tr("Change")):
+                    for feature in layer.getFeatures():
+                        row = with_strays(table, attributes(feature), old)
+                        moved = {target: row.get(column) for column, target in moves.items()}
+                        _write(layer, feature, dict.fromkeys(moves) | moved)
+        self.changed.emit()
 
     def draw(self, kind: str, geometry: QgsGeometry, crs: Crs, **values: Any) -> int:
         """Add one feature with a name and its kind's first values, and return its id."""
         about = self.kinds[kind]
-        first = {**about.first_values, "name": self._new_name(kind), **values}
+        examples = to_row(about.table, about.first_values, self.pollutants)
+        first = {**examples, "name": self._new_name(kind), **values}
         return self.add(kind, [(geometry, first)], crs, pick=True)[0]
 
     def add(
@@ -98,8 +110,8 @@ class DrawnLayers(QObject):
 
     def change(self, kind: str, feature_id: int, values: Mapping[str, Any]) -> None:
         with self._editing(kind, tr("Change")) as layer:
-            for key, value in values.items():
-                layer.changeAttributeValue(feature_id, layer.fields().indexOf(key), to_cell(value))
+            whole = {**(self.values(kind, feature_id) or {}), **values}
+            _write(layer, layer.getFeature(feature_id), whole)
 
     def reshape(self, kind: str, feature_id: int, geometry: QgsGeometry) -> None:
         with self._editing(kind, tr("Move")) as layer:
@@ -141,7 +153,7 @@ class DrawnLayers(QObject):
     def contribute(self, document: Document, crs: Crs) -> None:
         for kind, table in FEATURES.items():
             entries = [
-                to_entry(table, row, self._pollutants) | _place(geometry)
+                to_entry(table, row, self.pollutants) | _place(geometry)
                 for geometry, row in self.read(kind, crs)
             ]
             if entries:
@@ -152,7 +164,7 @@ class DrawnLayers(QObject):
         for kind, table in FEATURES.items():
             self.discard(kind)
             if entries := document.get(kind):
-                rows = [(_shape(item), to_row(table, item, self._pollutants)) for item in entries]
+                rows = [(_shape(item), to_row(table, item, self.pollutants)) for item in entries]
                 self.add(kind, rows, crs)
         self.commit()
 
@@ -223,6 +235,12 @@ class DrawnLayers(QObject):
         taken = set() if layer is None else layer.uniqueValues(layer.fields().indexOf("name"))
         names = (f"{tr(self.kinds[kind].table.label)} {number}" for number in count(1))
         return next(name for name in names if name not in taken)
+
+
+def _write(layer: QgsVectorLayer, feature: QgsFeature, values: Mapping[str, Any]) -> None:
+    for key, old in attributes(feature).items():
+        if (new := to_cell(values.get(key, old))) != old:
+            layer.changeAttributeValue(feature.id(), layer.fields().indexOf(key), new)
 
 
 def in_order(features: Iterable[QgsFeature]) -> list[QgsFeature]:

@@ -25,6 +25,7 @@ class Kind:
     first_values: Mapping[str, Any] = field(default_factory=dict)  # of a newly drawn one
     main_keys: tuple[str, ...] = ()  # shown unfolded in its form; none means all
     marker: str = "circle"
+    fill_alpha: int = 80  # of a polygon, up to 255
 
     @property
     def name(self) -> str:
@@ -61,7 +62,7 @@ def scenario_kinds() -> list[Kind]:
             tr("Roads"),
             "#39424e",
             "road",
-            {"emission_g_km_s": 0.1},
+            {"emission_g_km_s": 0.1, "emission_ou_s": 10_000.0},
             ("name", "emission_g_km_s", "emission_ou_s", "width_m"),
         ),
         Kind(

@@ -157,6 +157,14 @@ class Results(QObject):
             node.parent().setItemVisibilityChecked(True)
         self.shown.emit()
 
+    def tick(self, layer: QgsMapLayer | None, shown: bool) -> None:
+        """Show a layer, with its legend and its group, or hide it."""
+        if layer is not None and (node := self._project.layerTreeRoot().findLayer(layer)):
+            node.setItemVisibilityChecked(shown)
+            node.setExpanded(shown)
+            if shown:
+                node.parent().setItemVisibilityChecked(True)
+
     def set_in_sight(self, shown: bool) -> None:
         """Show or hide the latest group of every role."""
         for role in self._folders:

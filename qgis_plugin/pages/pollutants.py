@@ -17,6 +17,7 @@ from ...plume_core.schema import TABLES
 from ...plume_core.schema.check import as_list
 from ...plume_core.schema.pollutants import NO2_METHODS, POLLUTANTS
 from ...plume_core.schema.settings import SECONDARY
+from ...plume_core.schema.words import find_name
 from ..assets import icon, tr
 from ..documents import Document
 from ..widgets import Fold, Form, row
@@ -71,16 +72,17 @@ class PollutantsPage(Page):
         return [item.get("name", _TABLE["name"].default) for item in self._pollutants]
 
     def add_pollutant(self, name: str = "") -> None:
-        unused = (preset for preset in POLLUTANTS if preset not in self.names())
+        unused = (preset for preset in POLLUTANTS if not find_name(preset, self.names()))
         self._pollutants.append({"name": name or next(unused, f"#{len(self._pollutants)}")})
         self._edited(len(self._pollutants) - 1)
 
     def choose(self, name: str | None) -> None:
         """Make the pollutant in sight a preset or any other name; None is an inert gas."""
         index = self.tabs.currentIndex()
+        before = self.names()[index]
         if name != self._pollutants[index].get("name"):
             self._pollutants[index] = {"name": name} if name else {}
-        self._edited(index)
+        self._edited(index, {before: self.names()[index]})
 
     def contribute(self, document: Document) -> None:
         if len(self._pollutants) > 1:
@@ -91,6 +93,7 @@ class PollutantsPage(Page):
 
     def restore(self, document: Mapping[str, Any]) -> None:
         self._pollutants = [dict(item) for item in as_list(document.get("pollutant") or {})]
+        self.session.drawn.pollutants = self.names()
         self._list(0)
 
     @staticmethod
@@ -101,8 +104,10 @@ class PollutantsPage(Page):
         made.setAccessibleName(tip)
         return made
 
-    def _edited(self, index: int) -> None:
+    def _edited(self, index: int, renamed: Mapping[str, str] | None = None) -> None:
         self._list(index)
+        with self.session.reporting():
+            self.session.drawn.change_pollutants(self.names(), renamed or {})
         self.session.edit()
 
     def _list(self, index: int) -> None:
@@ -114,7 +119,6 @@ class PollutantsPage(Page):
         self.tabs.setCurrentIndex(index)
         self.tabs.blockSignals(False)
         self.tabs.setVisible(len(self._pollutants) > 1)
-        self.session.drawn.set_pollutants(self.names())
         self._show(index)
 
     def _show(self, index: int) -> None:
@@ -132,8 +136,7 @@ class PollutantsPage(Page):
         self.choice.addItem(tr("Another…"), _OTHER)
         choices = [self.choice.itemData(place) for place in range(self.choice.count())]
         self.choice.setCurrentIndex(choices.index(name))
-        # The first owns the layers' plain emission columns, so it can be changed but not removed.
-        self.remover.setVisible(index > 0)
+        self.remover.setVisible(len(self._pollutants) > 1)
         self.form.set_values(pollutant)
         self.form.show_line("no2_method", name == "NOx" or "no2_method" in pollutant)
         self.has_secondary.setChecked("secondary" in pollutant)
@@ -144,7 +147,9 @@ class PollutantsPage(Page):
         name = self.choice.currentData()
         if name is _OTHER:
             typed, _ = QInputDialog.getText(self, "Plume", tr("The pollutant's name:"))
-            name = typed.strip() or self._pollutants[self.tabs.currentIndex()].get("name")
+            name = typed.strip()
+            if not name or find_name(name, self.names()):
+                name = self._pollutants[self.tabs.currentIndex()].get("name")
         self.choose(name)
 
     def _take_details(self) -> None:

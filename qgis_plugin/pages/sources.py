@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QToolButton, QVBox
 from ...plume_core.schema import Field
 from ...plume_core.schema.vegetation import VEGETATION
 from ..assets import icon, tr
+from ..layers.columns import emission_owners
 from ..layers.drawn import in_order
 from ..layers.linked import Link
 from ..layers.read import attributes
@@ -107,11 +108,7 @@ class SourcesPage(Page):
         return list(lines)
 
     def _values(self) -> dict[str, Any] | None:
-        layer = self.session.drawn.layer(self.picked[0]) if self.picked else None
-        if layer is None or self.picked is None:
-            return None
-        feature = layer.getFeature(self.picked[1])
-        return attributes(feature) if feature.isValid() else None
+        return self.session.drawn.values(*self.picked) if self.picked else None
 
     def _show_form(self) -> None:
         values = self._values()
@@ -147,18 +144,19 @@ class SourcesPage(Page):
             self.session.messages.warning(self.form.problem(key))
             self._soon.start()
             return
-        cleared = dict.fromkeys(self._alternatives(field)) if value is not None else {}
+        cleared = (
+            dict.fromkeys(self._alternatives(self.picked[0], field)) if value is not None else {}
+        )
         with self.session.reporting():
             self.session.drawn.change(*self.picked, {**cleared, key: value})
 
-    def _alternatives(self, field: Field) -> list[str]:
+    def _alternatives(self, kind: str, field: Field) -> list[str]:
         """The columns that say the same in another way, such as a total and a rate per area."""
-        if field.type == "emission":
-            pollutant = self.session.drawn.pollutant_of(field)
-            rates = (other for other in self._fields if other.type == "emission")
-            return [
-                rate.name for rate in rates if self.session.drawn.pollutant_of(rate) == pollutant
-            ]
+        owners = emission_owners(
+            self.session.drawn.kinds[kind].table, self.session.drawn.pollutants
+        )
+        if field.name in owners:
+            return [column for column, name in owners.items() if name == owners[field.name]]
         speeds = ["exit_velocity_m_s", "flow_m3_s"]
         return speeds if field.name in speeds else []
 

@@ -24,7 +24,7 @@ def written_texts() -> Iterator[str]:
                 places = {"tr": slice(1), "Field": slice(1, 2), "Table": slice(1, 2)}
                 nodes = call.args[places.get(getattr(call.func, "id", ""), slice(0))]
                 nodes += [keyword.value for keyword in call.keywords if keyword.arg in _TEXTS]
-                yield from (node.value for node in nodes if isinstance(node, ast.Constant))
+                yield from (str(node.value) for node in nodes if isinstance(node, ast.Constant))
 
 
 def declared_texts(item: object) -> Iterator[str]:

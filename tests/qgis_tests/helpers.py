@@ -19,10 +19,10 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QPushButton
 from qgis.utils import iface, plugins
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -84,6 +84,8 @@ class Desktop:
     def __enter__(self):
         self._hook = sys.excepthook
         sys.excepthook = lambda *fault: self.faults.append(traceback.format_exception(*fault))
+        self._watchman = QTimer(interval=2000, timeout=self._close_question)
+        self._watchman.start()
         self.dock.footer.live.setChecked(False)
         self.dock.setUserVisible(True)
         self.new_project()
@@ -97,6 +99,13 @@ class Desktop:
             self.wait()
         finally:
             sys.excepthook = self._hook
+            self._watchman.stop()
+
+    def _close_question(self):
+        """Nobody is here to answer a message box, so it fails the test instead of hanging it."""
+        if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+            self.faults.append(f"QGIS opened a message box: {box.text()}")
+            box.done(QMessageBox.StandardButton.Cancel)
 
     def new_project(self, crs=CRS, centre=(X, Y), width=10_000):
         for layer in self.project.mapLayers().values():

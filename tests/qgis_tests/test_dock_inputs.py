@@ -8,6 +8,7 @@ import pytest
 from plume.qgis_plugin.layers.linked import Link
 from plume.qgis_plugin.pages.grid import GridPage
 from plume.qgis_plugin.pages.pollutants import PollutantsPage
+from plume.qgis_plugin.pages.receptors import ReceptorsPage
 from plume.qgis_plugin.pages.scenario import ScenarioPage
 from plume.qgis_plugin.pages.sources import SourcesPage
 from plume.qgis_plugin.pages.weather import WeatherPage
@@ -135,6 +136,28 @@ def test_several_pollutants_each_get_their_emission_and_their_layers(desktop):
     assert "SO2" in desktop.session.results.layer("SO2/concentration.tif").name()
 
 
+def test_emissions_follow_their_pollutant_through_adding_undo_renaming_and_removing(desktop):
+    def emission():
+        return desktop.session.document()["stack"][0]["emission_g_s"]
+
+    desktop.session.restore(scenario(pollutant={"name": "SO2"}))
+    page = desktop.page(PollutantsPage)
+    page.add_pollutant("NOx")
+    assert emission() == {"SO2": 5}
+    desktop.press(desktop.dock.undo)
+    assert emission() == {"SO2": 5}
+    desktop.wait()
+    desktop.set_source(emission_g_s_NOx=2)
+    page.choose("NH3")
+    assert emission() == {"SO2": 5, "NH3": 2}
+    page.tabs.setCurrentIndex(0)
+    desktop.press(page.remover)
+    assert (page.names(), emission()) == (["NH3"], 2)
+    page.choose("PM10")
+    desktop.reopen()
+    assert emission() == 2
+
+
 def test_a_rate_per_area_takes_the_place_of_the_total(desktop):
     desktop.draw("area", (X, Y), (X + 900, Y), (X, Y + 900))
     desktop.set_source(emission_g_m2_s="1e-6")
@@ -195,6 +218,21 @@ def test_imported_keys_that_no_page_shows_stay_in_use_until_dropped(desktop):
     assert "weather.station_roughness_m" in page.kept.text()
     desktop.press(page.dropper)
     assert "station_roughness_m" not in desktop.session.document()["weather"]
+
+
+def test_an_import_takes_implied_pollutants_and_loosely_typed_values(desktop):
+    keys = scenario(grid=False, receptor=[{"x": X + 500, "y": Y, "height_m": "2,5"}])
+    keys["weather"]["stability"] = "f"
+    keys["stack"][0] |= {"emission_g_s": {"SO2": 12, "NOx": 2}, "emission_ou_s": 900}
+    (desktop.folder / "loose.json").write_text(json.dumps(keys))
+    desktop.page(ScenarioPage).import_file(desktop.folder / "loose.json")
+    desktop.wait()
+    found = desktop.session.document()
+    assert found["stack"][0]["emission_g_s"] == {"SO2": 12, "NOx": 2}
+    assert found["stack"][0]["emission_ou_s"] == {"odour": 900}
+    assert (found["weather"]["stability"], found["receptor"][0]["height_m"]) == ("F", 2.5)
+    assert desktop.run()["layers"] == []
+    assert desktop.page(ReceptorsPage).table.columnCount() == 3
 
 
 def test_a_faulty_scenario_file_leaves_the_dock_as_it_was(desktop):

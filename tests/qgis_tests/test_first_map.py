@@ -150,6 +150,11 @@ def test_results_say_when_an_edit_has_outdated_them_and_saving_is_no_edit(deskto
 
 
 def test_from_an_empty_project_to_a_plume_in_view(desktop):
+    central = desktop.canvas.parentWidget()
+    central.setCurrentIndex(1)  # the page of recent projects, as after QGIS's start
+    desktop.use("stack")
+    assert desktop.canvas.isVisible()
+
     settings = QgsSettings()
     settings.setValue(BASE_MAP_SETTING, desktop.folder.as_uri() + "/{z}/{x}/{y}.png")
     page = desktop.page(StartPage)

@@ -91,11 +91,11 @@ def _beside(path: Path, state: str) -> Path:
     return path.with_name(f".{path.name}.{state}")
 
 
-def export(job: Job, folder: str, target: str) -> None:
+def export(job: Job, folder: str, target: str, record: str = RECORD) -> None:
     """Copy a results folder, in place of any earlier results at `target`."""
-    with replacing(target, RECORD, overwrite=True) as staging:
-        for name in json.loads(Path(folder, RECORD).read_bytes())["files"]:
+    with replacing(target, record, overwrite=True) as staging:
+        for name in json.loads(Path(folder, record).read_bytes())["files"]:
             if Path(name).is_absolute() or ".." in Path(name).parts:
-                raise InputError(f'"{Path(folder, RECORD)}" lists a file outside its folder.')
+                raise InputError(f'"{Path(folder, record)}" lists a file outside its folder.')
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(Path(folder, name), staging / name)

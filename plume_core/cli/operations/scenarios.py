@@ -4,13 +4,22 @@ from pathlib import Path
 from typing import Any
 
 from ...scenario import inline_layers, load_scenario, read_document, write_scenario
+from ...schema import SCENARIO, TABLES
+from ...schema.check import check_table
+from ...schema.problems import Problems
 from ..serve import Job
 
 
 def read(job: Job, path: str) -> dict[str, Any]:
-    """A file's keys as they were typed, with every layer's features written out."""
-    load_scenario(path)  # refuses a faulty file before the dock gives up what it has
-    return inline_layers(read_document(path))
+    """A file's keys with no defaults added, each in its plain form, and its layers written out."""
+    loaded = load_scenario(path)  # refuses a faulty file before the dock gives up what it has
+    typed = inline_layers(read_document(path))
+    switch = {"grid": typed.pop("grid")} if isinstance(typed.get("grid"), bool) else {}
+    keys = check_table(SCENARIO, typed, "", Problems()) | switch
+    names = [pollutant.name for pollutant in loaded.pollutants]
+    if not keys.get("pollutant") and names != [TABLES["pollutant"]["name"].default]:
+        keys["pollutant"] = [{"name": name} for name in names]  # implied by the emissions
+    return keys
 
 
 def write(job: Job, scenario: dict[str, Any], path: str) -> None:
