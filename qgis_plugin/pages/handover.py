@@ -130,6 +130,10 @@ class HandoverPage(Page):
     def _sheet(self) -> tuple[Sheet, list[QgsMapLayer]]:
         """The map in sight among the project's visible layers, and the layers opened for it."""
         folder, record, about = self._in_sight()
+        if self.session.is_newer_than_results:
+            self.session.messages.warning(
+                tr("The scenario has changed since this map was made. Run again before you print.")
+            )
         project, results = self.session.project, self.session.results
         shown = results.layer(about["file"])
         raster = open_map(folder, about) if shown is None else shown.clone()

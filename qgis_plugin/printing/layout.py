@@ -35,6 +35,7 @@ from .wording import Record, facts, footer, inert
 _LEFT, _RIGHT = 14, 285
 _MAP = QRectF(_LEFT + 4, 29, 204, 160)
 _SIDE = 56  # the width of the column beside the map
+_MOST_KEYED = 8  # layers that the legend has room for
 _HEADING, _INK, _GREY = "#1f4e79", "#1d232b", "#555555"
 
 
@@ -67,7 +68,10 @@ def build_layout(project: QgsProject, sheet: Sheet) -> QgsPrintLayout:
     _scale_bar(layout, view, QRectF(left - 1, _MAP.bottom() - 9, 40, 9))
     _north_arrow(layout, view, QRectF(left + _SIDE - 8, _MAP.bottom() - 12, 8, 11))
     text = footer(record, view.crs().userFriendlyIdentifier())
-    _label(layout, "footer", text, QRectF(_LEFT, 197, width, 5), 7, _GREY)
+    # A base map's licence usually asks for its credit.
+    credits = dict.fromkeys(line for layer in sheet.layers for line in layer.metadata().rights())
+    text = "\n".join([text, "; ".join(credits)])
+    _label(layout, "footer", text, QRectF(_LEFT, 196, width, 8), 7, _GREY)
     return layout
 
 
@@ -164,7 +168,7 @@ def _legend(
     last, classes = len(model.layerLegendNodes(node)) - 1, len(sheet.about["classes"])
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(last, max(last - classes, -1), -1)))
     model.refreshLayerLegend(node)
-    for layer in sheet.keyed:
+    for layer in sheet.keyed[:_MOST_KEYED]:
         model.rootGroup().addLayer(layer).setCustomProperty(
             "legend/title-label", inert(layer.name())
         )

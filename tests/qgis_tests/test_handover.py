@@ -9,7 +9,7 @@ from qgis.core import QgsLayoutExporter, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QPointF, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QColor, QDesktopServices
 
-from tests.qgis_tests.helpers import X, Y, cells, scenario, value_at
+from tests.qgis_tests.helpers import X, Y, cells, scenario, scratch_layer, value_at
 
 
 @pytest.fixture
@@ -75,6 +75,10 @@ def test_contours_follow_the_map_in_sight_and_the_next_run(desktop, page):
 
 
 def test_one_click_makes_a_layout_that_outlives_the_run(desktop, page):
+    base_map = scratch_layer("Point?crs=EPSG:32633", [])
+    metadata = base_map.metadata()
+    metadata.setRights(["Made-up survey"])
+    base_map.setMetadata(metadata)
     desktop.press(page.layout_button)
     [designer] = desktop.iface.openLayoutDesigners()
     layout = designer.layout()
@@ -82,6 +86,8 @@ def test_one_click_makes_a_layout_that_outlives_the_run(desktop, page):
     title = layout.itemById("title").currentText()
     assert title.replace("\u200b", "") == "[% 6 * 7 %] <b>x</b> $CURRENT_DATE"
     assert all(layout.itemById(name) for name in ("legend", "scale", "north"))
+    assert "Made-up survey" in layout.itemById("footer").currentText()
+    desktop.project.removeMapLayer(base_map)
     before = cells(desktop.session.results.layer("concentration.tif"))
 
     desktop.session.restore(scenario(weather={"wind_from_deg": 90, "wind_speed_m_s": 4}))
@@ -115,13 +121,17 @@ def test_the_scale_bar_gives_ground_distance_in_web_mercator(desktop):
     assert labelled == pytest.approx(bar.unitsPerSegment() / 2, rel=0.01)
 
 
-def test_the_pdf_is_one_page_with_real_text(page, tmp_path):
+def test_the_pdf_is_one_page_with_real_text(desktop, page, tmp_path):
     path = tmp_path / "绿带 map.pdf"
     page.save_pdf(path)
     content = path.read_bytes()
     assert content.count(b"/Type /Page\n") == 1
     assert b"/FontFile" in content and b"/Subtype /Image" in content
     assert [item.name for item in tmp_path.iterdir()] == [path.name]
+    assert not any("has changed" in text for text in desktop.messages())
+    desktop.draw("stack", (X, Y + 500))
+    page.save_pdf(path)
+    assert any("has changed" in text for text in desktop.messages())
     with pytest.raises(InputError, match="Could not write"):
         page.save_pdf(tmp_path / "no such folder" / "map.pdf")
 

@@ -107,7 +107,7 @@ def _belt_range(result: Result, substance: Substance) -> str | None:
     effect = substance.maps.get("belt_effect_percent")
     if not effect or effect.cells is None or not effect.cells[result.outside_fence].any():
         return None
-    changes = effect.cells[result.outside_fence]
+    changes = effect.cells[result.outside_fence].round(2)
     return (
         f"On the map, the new green belts change the sources' {substance.name} by between "
         f"{amount(changes.min(), '%', 2)} and {amount(changes.max(), '%', 2)}."
