@@ -33,6 +33,8 @@ OPERATIONS = {
     "probe": "probe:probe",
     "section": "models:section",
     "invert": "models:invert",
+    "plant": "planning:plant",
+    "compare": "planning:compare",
     "read_scenario": "scenarios:read",
     "write_scenario": "scenarios:write",
     "describe_table": "importing:describe",

@@ -5,13 +5,17 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..assets import icon
 from .base import Algorithm
+from .compare import Compare
 from .invert import InvertDeposition, InvertEmission, InvertSource
+from .plant import Plant
 from .run import Run
 from .run_scenario import RunScenario
 
 ALGORITHMS: list[type[Algorithm]] = [
     Run,
     RunScenario,
+    Plant,
+    Compare,
     InvertEmission,
     InvertSource,
     InvertDeposition,

@@ -1,12 +1,16 @@
 """The dock's pages. Within a tab they stand in this order."""
 
 from .base import Page
+from .belts import BeltEffectPage, BeltsPage
+from .compare import ComparePage
 from .computing import ComputingPage
 from .grid import GridPage
 from .handover import HandoverPage
 from .importing import ImportingPage
 from .limits import LimitsPage
 from .model import ModelPage
+from .plan import PlanPage
+from .planting import PlantingPage
 from .pollutants import PollutantsPage
 from .probe import ProbePage
 from .receptors import ReceptorsPage
@@ -27,6 +31,9 @@ PAGES: list[type[Page]] = [
     WeatherPage,
     SitePage,
     StatisticsPage,
+    BeltsPage,
+    PlantingPage,
+    PlanPage,
     GridPage,
     ModelPage,
     FencePage,
@@ -35,7 +42,9 @@ PAGES: list[type[Page]] = [
     ComputingPage,
     ResultsPage,
     ReceptorsPage,
+    BeltEffectPage,
     ProbePage,
     SectionPage,
+    ComparePage,
     HandoverPage,
 ]
