@@ -16,15 +16,13 @@ _PLOTS = "plan.gpkg"
 _PLOT_STYLE = """<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
   <renderer-v2 type="singleSymbol"><symbols><symbol type="fill" name="0">
     <layer class="SimpleFill"><Option type="Map">
-      <Option type="QString" name="color" value="46,139,60,150"/>
+      <Option type="QString" name="color" value="30,110,45,220"/>
       <Option type="QString" name="outline_color" value="16,70,26,255"/>
       <Option type="QString" name="outline_width" value="0.3"/>
     </Option></layer>
   </symbol></symbols></renderer-v2>
   <labeling type="simple"><settings>
-    <text-style fieldName="rank" fontSize="8" textColor="16,70,26,255">
-      <text-buffer bufferDraw="1" bufferSize="0.6" bufferColor="255,255,255,255"/>
-    </text-style>
+    <text-style fieldName="rank" fontSize="8" fontWeight="75" textColor="255,255,255,255"/>
     <placement placement="1"/>
     <rendering drawLabels="1" minFeatureSize="3"/>
   </settings></labeling>

@@ -23,7 +23,8 @@ from .grid import build_grid, grid_keys
 from .layers import layer_batch
 from .model import Model, Scenario, Site
 from .placement import choose_frame
-from .pollutants import build_pollutants, implied_pollutants
+from .planting import with_planting
+from .pollutants import build_pollutants, implied_pollutants, with_sources_sizes
 from .reach import reach_points
 from .rerun import fingerprint
 from .review import review
@@ -32,7 +33,7 @@ from .statistics import build_statistics
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
-    """Reads and checks a scenario: a TOML or JSON file, a run.json, or a dict with the same keys.
+    """Reads and checks a scenario: a TOML or JSON file, a dict, or a run.json or its folder.
 
     Paths are relative to the file, or for a dict to the current folder. Raises InputError.
     """
@@ -42,7 +43,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
     batches = _read_features(document, keys, problems, notes)
     frame = choose_frame(batches, keys["crs"], notes)
     keys["pollutant"] = keys.get("pollutant") or implied_pollutants(batches)
-    pollutants = build_pollutants(keys["pollutant"], notes)
+    pollutants = build_pollutants(with_sources_sizes(keys["pollutant"], batches), notes)
     emissions = Emissions(pollutants, nominal="planting" in keys)
     features = build_features(batches, frame, emissions, notes)
     _check_assumed(emissions, notes)
@@ -72,6 +73,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
         raise InputError("No source has any length or area. Draw them again.")
     if document.get("grid") is not False:
         reach = reach_points(scenario.sources, scenario.weather, scenario.model)
+        reach = with_planting(reach, keys, frame)
         scenario = replace(
             scenario, grid=build_grid(keys.get("grid", {}), keys["crs"], frame, reach)
         )

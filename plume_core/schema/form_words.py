@@ -15,8 +15,10 @@ _PHRASES = {
     "[planting]": "The plan",
     "larger than the candidates'": "larger than the allowed",
     "the candidates": "the allowed land",
+    "Use smaller [grid] bounds": "Use a smaller map area",
     "[grid] bounds": "the map area",
     "the grid": "the map area",
+    "see belt_effect_percent": "see the map of the change",
     "Remove `grid = false`": "Choose a map area",
     "with existing = true": 'as "Already there"',
 }

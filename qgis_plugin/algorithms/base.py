@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterNumber,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -108,4 +109,9 @@ class Algorithm(QgsProcessingAlgorithm):
         if context.project() is not None:
             for place in self.written:
                 refresh_layers(context.project(), place)
+        # Processing opens its results without their styles, and later takes the same layers.
+        for source in context.layersToLoadOnCompletion():
+            is_own = any(map(Path(source).absolute().is_relative_to, self.written))
+            if is_own and (layer := QgsProcessingUtils.mapLayerFromString(source, context)):
+                layer.loadDefaultStyle()
         return {}

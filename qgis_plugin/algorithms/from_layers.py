@@ -39,13 +39,13 @@ _INERT = "inert"
 
 
 class FromLayers(Algorithm):
-    def add_scenario_parameters(self) -> None:
+    def add_scenario_parameters(self, pollutant: str = _INERT) -> None:
         add = self.addParameter
         for kind in scenario_kinds():
             types = [_SOURCE_TYPES[kind.table.geometry or "point"]]
             name = f"{kind.name.upper()}S"
             add(QgsProcessingParameterFeatureSource(name, kind.layer_name, types, optional=True))
-        self._add_choice("POLLUTANT", tr("Pollutant"), [_INERT, *POLLUTANTS], _INERT)
+        self._add_choice("POLLUTANT", tr("Pollutant"), [_INERT, *POLLUTANTS], pollutant)
         for key, default in _WIND.items():
             self.add_number(TABLES["weather"][key], default)
         stability = self._add_choice("STABILITY", tr("Stability"), list("ABCDEF"), "D")

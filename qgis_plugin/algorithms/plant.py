@@ -73,7 +73,7 @@ class Plant(FromLayers):
         height = replace(table["height_m"], name="canopy_height_m", label="Height of the planting")
         for field in (height, *map(table.__getitem__, _FURTHER_NUMBERS[1:])):
             self.add_number(field, advanced=True)
-        self.add_scenario_parameters()
+        self.add_scenario_parameters("PM10")  # leaves would take up no inert gas
         label, kinds = tr("Scenario file, in place of the layers"), tr("Scenarios (*.toml *.json)")
         add(QgsProcessingParameterFile("SCENARIO", label, optional=True, fileFilter=kinds))
         add(QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", tr("The plan's folder")))

@@ -129,12 +129,14 @@ class Results(QObject):
         """Put layers, top first, in place of the role's earlier ones. `shown` are their indices."""
         layers, shown = list(layers), set(shown)
         self._remove(role, keep=folder)
+        self.set_in_sight(False)  # another role's colours would mix with these
         group = new_group(self._project, title, role)
         for index, layer in enumerate(layers):
             self._project.addMapLayer(layer, False)
             node = group.addLayer(layer)
             node.setItemVisibilityChecked(index in shown)
             node.setExpanded(index in shown)
+        self._folders.pop(role, None)  # the newest comes last
         self._folders[role] = folder
         self.changed.emit()
         self.shown.emit()
@@ -151,6 +153,7 @@ class Results(QObject):
         return [file for file, node in self._map_nodes(role) if node.itemVisibilityChecked()]
 
     def show_only(self, wanted: str, role: str = RUN) -> None:
+        self.set_in_sight(False)
         for file, node in self._map_nodes(role):
             node.setItemVisibilityChecked(file == wanted)
             node.setExpanded(file == wanted)
@@ -166,8 +169,8 @@ class Results(QObject):
                 node.parent().setItemVisibilityChecked(True)
 
     def set_in_sight(self, shown: bool) -> None:
-        """Show or hide the latest group of every role."""
-        for role in self._folders:
+        """Hide the latest group of every role, or show the newest of them again."""
+        for role in list(self._folders)[-1:] if shown else self._folders:
             if (group := self.group(role)) is not None:
                 group.setItemVisibilityChecked(shown)
 

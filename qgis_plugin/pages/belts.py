@@ -13,7 +13,6 @@ from ..assets import tr
 from ..layers.linked import Link
 from ..planting.files import read_rows
 from ..planting.layer_choice import Choice, LayerChoice, has_polygons
-from ..planting.plans import ROLE
 from ..planting.tables import ShortTable, figure
 from ..widgets import Fold, Form, button, note, row
 from .base import Page
@@ -102,20 +101,13 @@ class BeltEffectPage(Page):
         heading.setStyleSheet("font-weight: bold;")
         self.add(heading, self.pollutant, self._maps, self.receptors, self.belts, self.remark)
         session.results.changed.connect(self._refresh)
-        session.ran.connect(self._uncover)
 
     def show_map(self, name: str) -> None:
         chooser = self.session.page(ResultsPage).choice
         index = self._map_index(name)
         if index is not None:
-            self._uncover()
             chooser.setCurrentIndex(index)
             chooser.activated.emit(index)
-
-    def _uncover(self) -> None:
-        """A plan's maps would lie over the run's, or shine through them."""
-        if (group := self.session.results.group(ROLE)) is not None:
-            group.setItemVisibilityChecked(False)
 
     def _map_index(self, name: str) -> int | None:
         record, wanted = self.session.results.record(), (name, self.pollutant.currentText())

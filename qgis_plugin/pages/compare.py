@@ -71,7 +71,6 @@ class ComparePage(Page):
                 layers = [
                     open_layer(folder / file, name) for file, name in answer["titles"].items()
                 ]
-                session.results.set_in_sight(False)
                 session.results.show(folder, layers, title, ROLE)
                 self._show_quantity()
 

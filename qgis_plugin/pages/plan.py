@@ -76,7 +76,6 @@ class PlanPage(Page):
         layers = [open_layer(layer_source(folder, file), title) for file, title in titles.items()]
         shown = [index for index, file in enumerate(titles) if file != CHANGE]
         self._is_outdated = self._changed_in_planning
-        session.results.set_in_sight(False)  # a run's colours would mix with the benefit's
         session.results.show(folder, layers, tr("Plume planting plan"), ROLE, shown)
         if isinstance(tool := session.canvas.mapTool(), MapTool):
             session.canvas.unsetMapTool(tool)
@@ -183,8 +182,8 @@ def _headline(plan: Mapping[str, Any]) -> str:
     avoided = plan["exposure_avoided_percent"]
     if not plan["plots"]:
         return tr("No plot on the allowed land would lower people's exposure.")
-    text = tr("{area} ha lower people's exposure to these sources' {name} by {percent} %.")
+    text = tr("Planting {area} ha cuts exposure to {name} from these sources by {percent} %.")
     if avoided <= 0:
-        text = tr("{area} ha raise people's exposure to these sources' {name} by {percent} %.")
+        text = tr("Planting {area} ha raises exposure to {name} from these sources by {percent} %.")
     area, percent = figure(plan["area_ha"]), figure(abs(avoided), 2)
     return text.format(area=area, name=plan["pollutant"], percent=percent)

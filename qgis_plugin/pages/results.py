@@ -105,5 +105,7 @@ class ResultsPage(Page):
         text = tr("Highest cell: {value} {unit}")
         if self._is_fenced:
             text = tr("Highest cell outside the fence: {value} {unit}")
+        if about["quantity"] in ("difference", "percent"):
+            text = tr("Largest change: {value} {unit}")
         value = format_number(peak["value"], 3) if peak else ""
         self.summary.setText(text.format(value=value, unit=about["unit"]) if peak else "")

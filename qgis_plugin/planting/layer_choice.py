@@ -1,13 +1,15 @@
 """A choice among the user's own layers."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
-from ..layers.tree import ROLE
+from ..layers.results import ABOUT
+from ..workspace import file_of
 
 if TYPE_CHECKING:
     from ..session import Session
@@ -53,7 +55,8 @@ class LayerChoice(Choice):
         others: Mapping[str, str],
     ) -> None:
         super().__init__(name)
-        self.others, self._project, self._suits = dict(others), session.project, suits
+        self.others, self._suits = dict(others), suits
+        self._session, self._project = session, session.project
         self.activated.connect(self.changed)
         session.project.layersRemoved.connect(self._forget)
         self.choose("")
@@ -63,16 +66,24 @@ class LayerChoice(Choice):
 
     def choose(self, key: str | None) -> None:
         """List the layers afresh, and choose one by its id, or one of `others`."""
-        nodes = self._project.layerTreeRoot().findLayers()
-        layers = [node.layer() for node in nodes if not node.parent().customProperty(ROLE)]
+        layers = [node.layer() for node in self._project.layerTreeRoot().findLayers()]
         if (wanted := self._project.mapLayer(key or self.currentData() or "")) is not None:
             layers.append(wanted)
-        names = {item.id(): item.name() for item in layers if item and self._suits(item)}
+        usable = (item for item in layers if item and self._suits(item) and not self._is_own(item))
+        names = {item.id(): item.name() for item in usable}
         self.offer(self.others | names, key)
 
     def showPopup(self) -> None:
         self.choose(None)
         super().showPopup()
+
+    def _is_own(self, layer: QgsMapLayer) -> bool:
+        folders = map(Path, self._session.results.state().values())
+        return (
+            layer in self._session.drawn.layers().values()
+            or bool(layer.customProperty(ABOUT))
+            or any(map(file_of(layer).is_relative_to, folders))
+        )
 
     def _forget(self, layer_ids: list[str]) -> None:
         if self.currentData() in layer_ids:

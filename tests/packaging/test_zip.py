@@ -11,6 +11,7 @@ from importlib.util import resolve_name
 import numpy as np
 import pytest
 import rasterio
+import shapely
 
 import plume_core
 from tests.qgis_tests.launcher import ROOT, qgis_environment
@@ -70,7 +71,7 @@ def test_what_runs_inside_qgis_imports_no_scientific_package(plugin_zip, folder)
     assert found and foreign == []
 
 
-def test_qgis_process_runs_both_algorithms(plugin_zip, tmp_path):
+def test_qgis_process_runs_the_algorithms(plugin_zip, tmp_path):
     plugin_zip.extractall(tmp_path / "profiles/default/python/plugins")
     environment = qgis_environment() | {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path)}
     folder = tmp_path / "绿带 Müller"
@@ -112,3 +113,16 @@ def test_qgis_process_runs_both_algorithms(plugin_zip, tmp_path):
         for place in (folder, folder / "out"):
             with rasterio.open(place / f"{name}.tif") as raster:
                 np.testing.assert_allclose(raster.read(1), expected[name], rtol=1e-4, atol=1e-9)
+
+    school = {"type": "Feature", "geometry": point | {"coordinates": [14.996, 49.6475]}}
+    (folder / "school.geojson").write_text(json.dumps(school))
+    (folder / "vents.geojson").write_text(json.dumps(feature | {"properties": {"height_m": 2}}))
+    land = shapely.geometry.mapping(shapely.box(14.998, 49.649, 14.9995, 49.6498))
+    (folder / "land.geojson").write_text(json.dumps({"type": "Feature", "geometry": land}))
+    qgis_process(
+        *("run", "plume:plant", "--", "STACKS=vents.geojson", "PROTECT=school.geojson"),
+        *("WIND_FROM_DEG=45", "AREA_HA=0.04", "CELL_M=200", "OUTPUT_FOLDER=plan"),
+        "CANDIDATES=land.geojson",
+    )
+    plan = json.loads((folder / "plan/plan.json").read_bytes())
+    assert plan["plots"] == 1 and plan["exposure_avoided_percent"] > 0

@@ -54,6 +54,11 @@ def value_at(layer, x, y):
     return layer.dataProvider().sample(QgsPointXY(x, y), 1)[0]
 
 
+def column(table, index):
+    """The texts in a column of a table widget."""
+    return [table.item(line, index).text() for line in range(table.rowCount())]
+
+
 def scratch_layer(uri, rows, name="Scratch"):
     """A memory layer in the project, from (WKT, *attributes) rows."""
     layer = QgsVectorLayer(uri, name, "memory")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from plume.qgis_plugin.demo import add_base_map
 from plume.qgis_plugin.pages.belts import BeltEffectPage
+from plume.qgis_plugin.pages.grid import GridPage
 from plume.qgis_plugin.pages.plan import PlanPage
 from plume.qgis_plugin.pages.planting import PlantingPage
 from plume.qgis_plugin.pages.weather import WeatherPage
@@ -14,38 +15,42 @@ from qgis.core import QgsGeometry
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from tests.qgis_tests.helpers import value_at
+from tests.qgis_tests.helpers import column, value_at
 
-ROAD = [(500_600, 5_499_060), (501_300, 5_499_110), (502_000, 5_499_140)]
-HOMES = [(500_960, 5_499_580), (501_750, 5_499_720), (501_690, 5_500_050), (500_880, 5_499_900)]
-SCHOOL = (501_560, 5_499_480)
-LAND = [(500_750, 5_498_920), (501_900, 5_498_980), (501_850, 5_499_640), (500_800, 5_499_480)]
+FIGURES = os.environ.get("PLUME_FIGURES")
+ROAD = [(500_600, 5_499_030), (501_000, 5_499_095), (501_500, 5_499_130), (502_000, 5_499_085)]
+HOMES = [(501_020, 5_499_660), (501_720, 5_499_790), (501_670, 5_500_040), (500_970, 5_499_910)]
+SCHOOL = (501_450, 5_499_680)
+LAND = [(500_750, 5_498_920), (501_900, 5_498_980), (501_850, 5_499_690), (500_800, 5_499_480)]
+WINDS = [
+    {"wind_from_deg": 200, "wind_speed_m_s": 3, "fraction": 0.5},
+    {"wind_from_deg": 260, "wind_speed_m_s": 4, "fraction": 0.3},
+    {"wind_from_deg": 40, "wind_speed_m_s": 3, "fraction": 0.2},
+]
 
 
 def photograph(desktop, name):
-    if folder := os.environ.get("PLUME_FIGURES"):
+    if FIGURES:
         desktop.iface.messageBar().clearWidgets()
         QTest.qWait(300)
-        desktop.screenshot(Path(folder, f"planting-{name}.png"))
-
-
-def column(table, index):
-    return [table.item(line, index).text() for line in range(table.rowCount())]
+        desktop.screenshot(Path(FIGURES, f"planting-{name}.png"))
 
 
 def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     session = desktop.session
-    desktop.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    if FIGURES:
+        desktop.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     add_base_map(session)
     QTest.qWait(1)
     desktop.look_at((501_300, 5_499_450), 1700)
     desktop.draw("road", *ROAD)
     weather = desktop.page(WeatherPage)
-    weather.choose("winds")
-    winds = [(200, 3, 0.5), (260, 4, 0.3), (40, 3, 0.2)]
-    keys = ("wind_from_deg", "wind_speed_m_s", "fraction")
-    winds = [dict(zip(keys, wind, strict=True)) for wind in winds]
-    weather.mode.restore({"weather": {"winds": winds, "direction_step_deg": 45}})
+    if FIGURES:
+        weather.choose("winds")
+        weather.mode.restore({"weather": {"winds": WINDS, "direction_step_deg": 45}})
+    else:  # the commonest wind alone, on coarser cells, is much quicker
+        desktop.type(weather.mode.form.editors["wind_from_deg"], "200")
+        desktop.type(desktop.page(GridPage).form.editors["cell_m"], "50")
 
     page = desktop.page(PlantingPage)
     desktop.draw(page.tools["homes"], *HOMES)
@@ -85,7 +90,8 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     assert QgsGeometry.unaryUnion(belts).area() == pytest.approx(5e4, rel=0.01)
     desktop.draw("receptor", SCHOOL)
     desktop.set_source(name="School")
-    desktop.run()
+    assert desktop.run()["bounds"][3] > HOMES[2][1]  # the map has grown to hold the people
+    desktop.canvas.unsetMapTool(desktop.canvas.mapTool())
     effect = desktop.page(BeltEffectPage)
     desktop.press(effect.buttons["belt_effect_percent"])
     photograph(desktop, "effect")

@@ -6,24 +6,16 @@ from pathlib import Path
 from typing import Any
 
 import rasterio
-import shapely
 
 from ... import planning
-from ...engine.belts.shapes import footprint
 from ...engine.control import Control
 from ...errors import InputError
 from ...output.folder import check_folder
 from ...planning import comparison, plan
 from ...scenario import load_scenario, read_document
-from ...scenario.grid import build_grid, grid_keys
-from ...scenario.model import Scenario
-from ...scenario.people import RASTER_SUFFIXES
-from ...scenario.places import read_places
 from ...schema.form_words import in_form_words
 from ..serve import Job
 
-_MOST_WIDENING_M = 3000.0  # a layer of a whole region must not coarsen the cells
-_MARGIN_M = 50.0
 _COMPUTING = 0.95  # of the progress; the rest is writing
 
 
@@ -41,10 +33,9 @@ def plant(
     if planting:
         document["planting"] = _overridden(document.get("planting", {}), planting)
     loaded = load_scenario(document)
+    loaded = replace(loaded, warnings=(*warnings, *loaded.warnings))
     progress = Control(job.progress).span(0, _COMPUTING).report
     try:
-        loaded = _widened(loaded, document)
-        loaded = replace(loaded, warnings=(*warnings, *loaded.warnings))
         made = planning.plant(loaded, progress, job.cancel, **computing)
     except InputError as error:
         raise InputError(in_form_words(str(error))) from None
@@ -60,29 +51,6 @@ def _overridden(own: Any, given: dict[str, Any]) -> Any:
     stale = {"protect_layer", "weight_column", "protect_weights"} if "protect" in given else set()
     stale |= {"candidates_layer", "cost_column"} if "candidates" in given else set()
     return {key: value for key, value in own.items() if key not in stale} | given
-
-
-def _widened(scenario: Scenario, document: dict[str, Any]) -> Scenario:
-    """With a grid that was left to Plume grown to hold the people and the land nearby."""
-    typed, keys, crs = document.get("grid"), scenario.planting or {}, scenario.document["crs"]
-    typed = typed if isinstance(typed, dict) else {}
-    if scenario.grid is None or "bounds" in typed:
-        return scenario
-    fitted = footprint(scenario.grid)
-    near, held = fitted.buffer(_MOST_WIDENING_M, join_style="mitre"), [fitted]
-    for key in ("protect", "candidates"):
-        if key not in keys or str(keys[key]).lower().endswith(RASTER_SUFFIXES):
-            continue
-        label, layer = f"[planting] {key}", keys.get(f"{key}_layer")
-        shapes = read_places(keys[key], label, crs, scenario.frame, layer, points=True).geometries
-        boxes = shapely.envelope(shapely.buffer(shapely.envelope(shapes), _MARGIN_M))
-        held += list(shapely.intersection(boxes, near))
-    if shapely.covers(fitted, held).all():
-        return scenario
-    reach = shapely.get_coordinates(shapely.box(*shapely.total_bounds(held)))
-    grid = build_grid(typed, crs, scenario.frame, reach)
-    # Loaded again, because the population and the warnings follow the grid.
-    return load_scenario(document | {"grid": grid_keys(grid)})
 
 
 def compare(job: Job, first: Any, second: Any, folder: str, **computing: Any) -> dict[str, Any]:
