@@ -33,7 +33,9 @@ def read_with_changes(
     if isinstance(source, Mapping):
         document, folder = dict(source), Path.cwd()
     elif isinstance(source, str | os.PathLike):
-        document, folder = _parse(Path(source)), Path(source).absolute().parent
+        record = Path(source, "run.json")  # a results folder stands for its record
+        path = record if os.path.isfile(record) else Path(source)
+        document, folder = _parse(path), path.absolute().parent
     else:
         raise InputError(f"A scenario is a file or a dict, not {quote(source)}.")
     _check_format(document)

@@ -16,7 +16,7 @@ from ..schema.numbers import parse_numbers
 from ..schema.problems import Problems
 from ..schema.units import convert
 from ..schema.words import did_you_mean, quote, squash
-from ..tables import Table, read_layer, table_from_rows
+from ..tables import Table, layer_names, read_layer, table_from_rows
 from ..tables.numbers import EMPTY
 from ..tables.table import as_text
 from .batch import POSITION_KEYS, Batch, check_count, points
@@ -91,10 +91,16 @@ def _open(
     if "rows" in layer:
         return table_from_rows(layer["rows"], label, layer.get("decimal"))
     expect = [*expected_headers(kind), *(match.column for match in stated.values())]
-    table = read_layer(
-        layer["file"], layer.get("layer"), expect, layer.get("encoding"), layer.get("decimal")
-    )
+    name = layer.get("layer") or _named_for(kind, layer_names(layer["file"]))
+    table = read_layer(layer["file"], name, expect, layer.get("encoding"), layer.get("decimal"))
     return replace(with_unit_row(table), label=label if "name" in layer else table.label)
+
+
+def _named_for(kind: schema.Table, names: Sequence[str]) -> str | None:
+    """Of several layers or sheets, the only one that speaks of the kind, if called just "roads"."""
+    related = [name for name in names if kind.name in squash(name)]
+    is_plain = len(related) == 1 and squash(related[0]) in (kind.name, f"{kind.name}s")
+    return related[0] if is_plain else None
 
 
 def _filtered(table: Table, where: Mapping[str, Any]) -> Table:

@@ -83,14 +83,26 @@ def _positions(batch: Batch, problems: Problems, notes: Problems) -> Floats:
     return lon_lat
 
 
+def _tell_of_degrees(batch: Batch, faults: Problems) -> bool:
+    """Whether projected coordinates look like degrees. Round ones may be local metres."""
+    xy, system = _anchors(batch), parse_crs(batch.crs)
+    if not system.is_projected or not on_earth(xy).all():
+        return False
+    # In the CRS's own part of the world, fewer decimals are enough to raise the doubt.
+    at_home = system.area_of_use is not None and not degrees_outside(batch.crs, xy).any()
+    if not (xy != xy.round(0 if at_home else 1)).any(axis=1).all():
+        return False
+    faults.add(
+        batch.label,
+        f"the coordinates look like degrees, but are read as {quote(system.name)}. "
+        f'If they are degrees, set crs = "{DEGREES}".',
+    )
+    return True
+
+
 def _check_area_of_use(batch: Batch, xy: Floats, lon_lat: Floats, notes: Problems) -> None:
     name = quote(parse_crs(batch.crs).name)
-    if on_earth(xy).all() and (xy != xy.round(1)).any(axis=1).all():
-        notes.add(
-            batch.label,
-            f"the coordinates look like degrees, but are read as {name}. "
-            f'If they are degrees, set crs = "{DEGREES}".',
-        )
+    if _tell_of_degrees(batch, notes):
         return
     outside = np.flatnonzero(degrees_outside(batch.crs, lon_lat) > _OUTSIDE_DEG)
     for index in outside:
@@ -146,4 +158,6 @@ def _check_spread(
                     f"{float(f'{distance[index] / 1000:.1g}'):,.0f} km. "
                     + (_SWAPPED if fits_swapped else "Check its coordinates and CRS."),
                 )
+    for batch, _ in located if problems else ():
+        _tell_of_degrees(batch, problems)  # the likely cause
     problems.raise_any()

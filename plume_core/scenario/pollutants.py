@@ -10,13 +10,14 @@ from ..schema import TABLES
 from ..schema.presets import POLLUTANTS
 from ..schema.problems import Problems
 from ..schema.words import find_name, listing, quote, squash
-from .batch import Batch
+from .batch import SOURCE_KINDS, Batch
 from .model import Pollutant
 
 MICROGRAM = 1e-9
 _FIELDS = TABLES["pollutant"]
 _OTHER_SPELLINGS = {"odor": "odour"}
 _REMOVAL_KEYS = ("deposition_velocity_m_s", "particle_diameter_um", "washout_per_s", "decay_per_s")
+_SIZE_KEYS = ("particle_diameter_um", "particle_density_kg_m3", "mass_fractions")
 _FRACTIONS_TOLERANCE = 0.02  # for shares rounded to two digits
 
 
@@ -44,6 +45,18 @@ def build_pollutants(tables: Sequence[Mapping[str, Any]], notes: Problems) -> tu
         if names.count(squash(pollutant.name)) > 1:
             raise InputError(f"Two pollutants are called {quote(pollutant.name)}. Rename one.")
     return pollutants
+
+
+def with_sources_sizes(
+    tables: Sequence[Mapping[str, Any]], batches: Sequence[Batch]
+) -> Sequence[Mapping[str, Any]]:
+    """A lone pollutant that is no preset is a particle if every source gives particle sizes."""
+    sources = [keys for batch in batches if batch.kind in SOURCE_KINDS for keys in batch.records]
+    if len(tables) != 1 or preset_name(tables[0].get("name", "")) or tables[0].keys() & _SIZE_KEYS:
+        return tables
+    if not all(keys.get("particle_diameter_um") for keys in sources):
+        return tables
+    return [{**tables[0], **{key: sources[0][key] for key in _SIZE_KEYS if key in sources[0]}}]
 
 
 def build_sizes(

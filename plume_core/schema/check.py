@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
+from .features import FEATURES
 from .fields import Field, Table
 from .numbers import parse_number, parse_numbers
 from .problems import Problems
+from .settings import SCENARIO, TABLES
 from .words import did_you_mean, find_name, quote
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")  # XML cannot hold these
@@ -25,8 +27,7 @@ def check_table(table: Table, given: Any, place: str, problems: Problems) -> dic
     checked = {}
     for key, value in given.items():
         if key not in table:
-            advice = did_you_mean(str(key), table.names)
-            problems.add(place, f"unknown key {quote(key)}. {advice}")
+            problems.add(place, f"unknown key {quote(key)}. {_advice(str(key), table)}")
         elif value is None:
             continue
         elif (field := table[key]).table:
@@ -43,6 +44,21 @@ def check_table(table: Table, given: Any, place: str, problems: Problems) -> dic
             unit = f" in {field.unit}" if field.unit else ""
             problems.add(place, f"{field.name} is missing. {field.label}{unit}: {about}")
     return checked
+
+
+def _advice(key: str, table: Table) -> str:
+    """The nearest key, and where this one belongs if it has strayed from another table."""
+    nearest = did_you_mean(key, table.names)
+    homes = [name for name, other in TABLES.items() if key in other and name != table.name]
+    if key in SCENARIO:
+        home = "At the top of the file, above the first [table], it is a key of the scenario."
+    elif table.name == "layer" and any(name in FEATURES for name in homes):
+        home = f"For one value in all rows, write values = {{{key} = ...}}."
+    elif len(homes) == 1:
+        home = f"It is a key of [{homes[0]}]."
+    else:
+        return nearest
+    return f"{home} {nearest}"
 
 
 def _check_nested(field: Field, table: Table, value: Any, place: str, problems: Problems) -> Any:
@@ -66,7 +82,13 @@ def as_list(value: Any) -> list[Any]:
     return list(value) if is_list else [value]
 
 
+def is_infinite(value: Any) -> bool:
+    return str(value).strip().lstrip("+-").lower() in ("inf", "infinity", "∞")
+
+
 def _number(field: Field, value: Any) -> float:
+    if field.infinity and is_infinite(value):
+        return field.infinity
     if isinstance(value, str):
         value = _parsed(parse_number, value)
     is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
@@ -114,9 +136,14 @@ def _numbers(field: Field, value: Any) -> list[float]:
 
 
 def _emission(field: Field, value: Any) -> float | dict[str, float]:
-    if isinstance(value, Mapping):
-        return {str(name): _number(field, rate) for name, rate in value.items() if rate is not None}
-    return _number(field, value)
+    if not isinstance(value, Mapping):
+        return _number(field, value)
+    rates: dict[str, Any] = {}
+    for name, rate in value.items():
+        # TOML reads the bare key PM2.5 as the key 5 of a table PM2.
+        is_split = isinstance(rate, Mapping)
+        rates |= {f"{name}.{end}": x for end, x in rate.items()} if is_split else {str(name): rate}
+    return {name: _number(field, rate) for name, rate in rates.items() if rate is not None}
 
 
 def _text(field: Field, value: Any) -> str:
@@ -125,9 +152,11 @@ def _text(field: Field, value: Any) -> str:
     text = " ".join(_UNPRINTABLE.sub(" ", str(value)).split())
     if not field.choices:
         return text
-    choice = find_name(text.replace("²", "2").replace("µ", "u"), field.choices)
+    choice = find_name(dict(field.synonyms).get(text.lower(), text), field.choices)
     if choice is None:
-        raise ValueError(f"cannot be {quote(text)}. {did_you_mean(text, field.choices)}")
+        # Words that are only somewhat alike can mean the opposite, so the whole list is better.
+        advice = did_you_mean(text, field.choices, likeness=0.8)
+        raise ValueError(f"cannot be {quote(text)}. {advice}")
     return choice
 
 

@@ -40,6 +40,8 @@ class Field:
     length: int | None = None  # of a list
     table: "Table | None" = None
     aliases: tuple[str, ...] = ()  # what other people's column headers call it
+    synonyms: tuple[tuple[str, str], ...] = ()  # other words for its choices, and the choice
+    infinity: float | None = None  # the number that "inf" stands for, where it has a meaning
     help: str = ""
 
     @property

@@ -29,4 +29,12 @@ LAND_COVERS = {
     "urban": LandCover("Town or city", 1.0, 0.16, 1.5),
 }
 
+LAND_COVER_SYNONYMS = (
+    ("rural", "farmland"),
+    ("cropland", "farmland"),
+    ("grass", "grassland"),
+    ("woodland", "forest"),
+    ("city", "urban"),
+)
+
 DEFAULT_LAND_COVER = "farmland"

@@ -4,7 +4,8 @@ A *slot* is what one column can fill: a key, or a part of one, as in `emission_g
 `emission_factors.hour`.
 """
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from .features import EMISSION_FACTORS, FEATURES
@@ -67,6 +68,27 @@ def own_slot(table: Table, header: str) -> str | None:
     return None
 
 
+def slot_with_unit(
+    table: Table, header: str, pollutants: Sequence[str] = ()
+) -> tuple[str, str] | None:
+    """The slot and unit of a name that leaves no doubt of either.
+
+    That is a key in another unit, as `height_ft`, or one of `pollutants`, as `SO2 (kg/h)`.
+    """
+    parts = words(header[:200])
+    for cut in range(1, len(parts)):
+        head, tail = parts[:cut], " ".join(parts[cut:])
+        for field in table:
+            if field.unit not in UNITS or not (unit := find_unit(tail, field.unit)):
+                continue
+            if head == words(field.name)[: -len(words(field.unit))]:
+                return field.name, unit
+            species = "".join(word for word in head if word != "emission")
+            if field.type == "emission" and (name := find_name(species, pollutants)):
+                return f"{field.name}.{name}", unit
+    return None
+
+
 def suggest_columns(kind: str, headers: Iterable[str]) -> dict[str, Match]:
     """For each slot, the header that most likely fills it, with the unit that it names."""
     table = FEATURES[kind]
@@ -87,6 +109,20 @@ def header_unit(header: str, base: str) -> str | None:
     parts = words(header[:200])
     tails = (" ".join(parts[cut:]) for cut in range(1, len(parts)))
     return next(filter(None, (find_unit(tail, base) for tail in tails)), None)
+
+
+def names_strange_unit(header: str, base: str) -> bool:
+    """Whether a header ends in something like a unit that cannot be converted to `base`."""
+    if base not in UNITS or header_unit(header, base):
+        return False
+    ending = " " + " ".join(words(header[:200]))
+    bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]\s*$", header[:200])
+    inside = bracket[1] if bracket else ""
+    return (
+        ending.endswith(tuple(f" {unit}" for unit in _AMBIGUOUS_UNITS))
+        or bool(re.search(r"[^\W\d]\d?\s*/\s*[^\W\d]", inside))
+        or any(find_unit(inside, other) for other in UNITS)
+    )
 
 
 def names_degrees(header: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from . import limits
 from .fields import Field, Table
+from .land_covers import LAND_COVER_SYNONYMS
 from .presets import LAND_COVERS, POLLUTANTS, VEGETATION
 from .settings import SCENARIO
 from .units import UNITS
@@ -99,7 +100,9 @@ def _preset_sections() -> Iterator[str]:
     )
     yield _section(
         "Land covers",
-        "",
+        "Also understood: "
+        + ", ".join(f"`{word}` for `{name}`" for word, name in LAND_COVER_SYNONYMS)
+        + ".",
         ("Name", "Stands for", "Roughness, m"),
         ((f"`{name}`", c.label, f"{c.roughness_m:g}") for name, c in LAND_COVERS.items()),
     )

@@ -2,6 +2,7 @@
 
 from .features import FEATURES, LAYER, PARTICLE_SIZES, VEGETATION_FIELDS
 from .fields import Field, Table
+from .land_covers import LAND_COVER_SYNONYMS
 from .pollutants import NO2_METHODS
 from .presets import LAND_COVERS, POLLUTANTS
 from .standards import STANDARDS
@@ -56,7 +57,13 @@ SITE = Table(
             maximum=5,
             help="Omitted: the land cover's, or else the weather file's own.",
         ),
-        Field("land_cover", "Land cover", "text", choices=tuple(LAND_COVERS)),
+        Field(
+            "land_cover",
+            "Land cover",
+            "text",
+            choices=tuple(LAND_COVERS),
+            synonyms=LAND_COVER_SYNONYMS,
+        ),
         Field(
             "boundary",
             "Fence",

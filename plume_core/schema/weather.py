@@ -60,7 +60,8 @@ CONDITIONS = (
         "obukhov_length_m",
         "Obukhov length",
         unit="m",
-        help="In place of `stability`; negative when unstable.",
+        infinity=1e9,
+        help="In place of `stability`; negative when unstable, and `inf` when neutral.",
     ),
     Field(
         "friction_velocity_m_s",

@@ -26,12 +26,19 @@ def find_name(text: str, names: Iterable[str]) -> str | None:
     return next((name for name in names if wanted and squash(name) == wanted), None)
 
 
-def did_you_mean(text: str, names: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `names`, or else lists them."""
+def misspelled(text: str, names: Iterable[str]) -> str | None:
+    """The one of `names` from which `text` differs by no more than a slip of the hand."""
+    by_squash = {squash(name): name for name in names}
+    nearest = get_close_matches(squash(text[:100]), by_squash, n=1, cutoff=0.85)
+    return by_squash[nearest[0]] if nearest else None
+
+
+def did_you_mean(text: str, names: Iterable[str], likeness: float = 0.6) -> str:
+    """A sentence that offers the nearest of `names`, or if none is that alike, lists them."""
     by_lower = {name.casefold(): name for name in names}
     lower = text.casefold()[:100]
     longer = [name for name in by_lower if name.startswith(f"{lower}_")]
-    nearest = longer or get_close_matches(lower, by_lower, n=1)
+    nearest = longer or get_close_matches(lower, by_lower, n=1, cutoff=likeness)
     if nearest:
         return f"Did you mean {' or '.join(quote(by_lower[name]) for name in nearest[:3])}?"
     return f"Choose from: {listing(by_lower.values(), most=30)}." if by_lower else ""

@@ -129,6 +129,11 @@ def climate_hours(columns: Columns, shares: Floats, site: Site, notes: Notes) ->
     unknown = blowing.lacks_stability
     if unknown.any():
         notes.assume("Where no stability is given, the air is neutral (class D).")
+        if any(map(blowing.pick(unknown).has, ("cloud_fraction", "solar_radiation_w_m2"))):
+            notes.warn(
+                "Cloud and sunshine set the stability only in hourly weather, which has a time of "
+                "day. The air is taken as neutral; set stability in [weather] if it is not."
+            )
         blowing["stability"] = np.where(unknown, NEUTRAL, blowing["stability"])
     washing = (blowing.filled("rain_mm_h", 1.0) > 0).astype(float)
     air = derive_air(blowing, site, notes, washing=washing)

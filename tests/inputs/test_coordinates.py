@@ -139,3 +139,10 @@ def test_positions_that_cannot_be_meant_are_refused(keys, pattern):
 def test_doubtful_positions_get_a_warning(keys, pattern):
     (warning,) = load(**keys).warnings
     assert re.search(pattern, warning)
+
+
+def test_degrees_typed_under_utm_are_named_as_the_cause():
+    lost = [stack(x=77.3, y=28.5)]
+    assert "look like degrees" in load(stack=lost).warnings[0]
+    assert "look like degrees" in refusal(stack=lost, receptor=[{"x": X, "y": Y}])
+    assert load(stack=[stack(x=75, y=20)]).warnings == ()  # round ones may be local metres

@@ -130,6 +130,42 @@ def test_bad_input_names_the_place_and_the_cure(keys, phrases):
     assert all(phrase in message for phrase in phrases), message
 
 
+@pytest.mark.parametrize(
+    ("keys", "phrase"),
+    [
+        ({"stack": [stack(grid=False)]}, "above the first [table]"),
+        ({"weather": WIND | {"roughness_m": 1}}, "a key of [site]"),
+        ({"layer": [{"kind": "road", "rows": [], "width_m": 9}]}, "values = {width_m = ...}"),
+        ({"site": {"land_cover": "moorland"}}, "Choose from: water"),
+    ],
+)
+def test_a_stray_key_or_word_is_shown_its_place(keys, phrase):
+    assert phrase in refusal(**keys)
+
+
+def test_rural_land_is_farmland():
+    assert load(site={"land_cover": "Rural"}).site.land_cover == "farmland"
+
+
+def test_pm2_5_needs_no_quotation_marks_in_toml():
+    (source,) = load(stack=[stack(**tomllib.loads("emission_g_s = {PM2.5 = 2, SO2 = 3}"))]).stacks
+    assert source.emission == {"PM2.5": 2e-3, "SO2": 3e-3}
+
+
+@pytest.mark.parametrize("keys", [{}, {"pollutant": {"name": "fly ash"}}])
+def test_sizes_on_every_source_make_the_pollutant_a_particle(keys):
+    scenario = load(stack=[stack(particle_diameter_um=size) for size in (40, 5)], **keys)
+    assert scenario.pollutants[0].species.sizes
+    assert [s.sizes[0].diameter for s in scenario.stacks] == pytest.approx([40e-6, 5e-6])
+    assert scenario.warnings == ()
+
+
+def test_a_results_folder_stands_for_its_record(tmp_path):
+    record = {"format": 1, "version": "0", "scenario": document(title="Again")}
+    save(tmp_path, json.dumps(record), "run.json")
+    assert load_scenario(tmp_path).title == "Again"
+
+
 def test_all_faults_are_told_at_once():
     message = refusal(stack=[stack(name="A", height_m=-1), stack(name="B", x="east")], titel="x")
     assert all(part in message for part in ("3 problems", '"A"', '"B"', '"titel"'))
@@ -140,7 +176,11 @@ def test_all_faults_are_told_at_once():
     [
         ({"stack": [stack(exit_temperature_k=250, diameter_m=1, exit_velocity_m_s=5)]}, "523.15"),
         ({"stack": [stack(diameter_m=1)]}, "does not rise"),
-        ({"stack": [stack(particle_diameter_um=10)]}, "sizes are not used"),
+        ({"stack": [stack(particle_diameter_um=10), stack()]}, "sizes are not used"),
+        (
+            {"stack": [stack(particle_diameter_um=10)], "pollutant": {"name": "SO2"}},
+            "sizes are not used",
+        ),
         ({"pollutant": {"name": "S02"}}, "not a preset"),
         ({"pollutant": {"secondary": {}}}, "does not decay"),
         ({"stack": [stack(emission_g_s=None)], "planting": {}}, "1 g/s"),

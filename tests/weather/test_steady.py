@@ -137,3 +137,18 @@ def test_typed_winds_can_fill_a_sector():
 def test_incomplete_weather_is_refused_with_the_cure(weather, message):
     with pytest.raises(InputError, match=message):
         hours_of(weather)
+
+
+@pytest.mark.parametrize("length", ["inf", "-Inf", 9999])
+def test_an_endless_obukhov_length_is_neutral_in_a_file_too(tmp_path, length):
+    weather = WEST | {"obukhov_length_m": length}
+    path = write_table(tmp_path / "hours.csv", 24, **weather)
+    for keys in (weather, {"file": path}):
+        air = hours_of(keys, {"roughness_m": 0.3}).air
+        assert air.friction_velocity == pytest.approx(0.4 * 5 / np.log(10 / 0.3), rel=0.002)
+
+
+def test_sunshine_beside_a_steady_wind_is_not_passed_over_in_silence():
+    (warning,) = hours_of(WEST | {"solar_radiation_w_m2": 700}).warnings
+    assert "set stability" in warning
+    assert hours_of(WEST | {"solar_radiation_w_m2": 700, "stability": "B"}).warnings == ()

@@ -224,3 +224,9 @@ def test_overlapping_files_are_refused(tmp_path):
     second = write_table(tmp_path / "b.csv", 24, datetime(2023, 6, 2), **WEST)
     with pytest.raises(InputError, match="a.csv and b.csv overlap"):
         hours_of({"file": [str(first), str(second)]})
+
+
+def test_misspelled_columns_are_pointed_out(tmp_path):
+    path = write_table(tmp_path / "hours.csv", 6, **WEST, stabilty="F", mixing_hieght_m=200, rh=60)
+    unused = [text for text in hours_of({"file": path}).warnings if "is not used" in text]
+    assert [text.split()[-3] for text in unused] == ["stability,", "mixing_height_m,"]

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
+from ...schema.check import is_infinite
 from ...schema.problems import Problems
-from ...schema.words import listing, quote, squash
+from ...schema.words import listing, misspelled, quote, squash
 from ...tables import Table
 from ..directions import compass_bearings
 from ..records import PASQUILL_CLASSES, Columns, Records
@@ -24,7 +26,11 @@ _VARIABLE_WORDS = ("vrb", "var", "variable")
 _CODES = (-9, -99, -99.9, -999, -999.9, 99, 99.9, 888, 990, 999, 999.9, -6999, 6999, 7999)
 # ... and these everywhere.
 _SURE_CODES = (-9999, -9999.9, -99999, 9999, 9999.9)
-_SURE_SPEED_CODES = (99, 99.9)
+_OWN_SURE_CODES: dict[str, tuple[float, ...]] = {
+    "wind_speed_m_s": (*_SURE_CODES, 99, 99.9),
+    # A length of 9999 is the usual way to write "neutral".
+    "obukhov_length_m": tuple(code for code in _SURE_CODES if code < 0),
+}
 _NIGHT_OFFSET = -30  # [W/m²] that a pyranometer may read in the dark
 
 
@@ -51,8 +57,22 @@ def read(source: Source) -> Records:
             rain_is_depth=rain is not None and rain.unit in RAIN_DEPTHS,
             direction_step_deg=_compass_step(table, matches),
             assumptions=(*told, *records.assumptions),
+            warnings=(*records.warnings, *_near_misses(table, matches, settings)),
         )
     )
+
+
+def _near_misses(
+    table: Table, matches: Mapping[str, Match], settings: Mapping[str, Any]
+) -> list[str]:
+    """A misspelled header would pass unnoticed, since what is missing gets derived."""
+    used = {match.header for match in matches.values()}
+    wanted = QUANTITIES.keys() - matches.keys() - (settings.get("columns") or {}).keys()
+    return [
+        f"{table.label}: the column {quote(header)} is not used. If it holds {key}, rename it."
+        for header in table.headers
+        if header not in used and (key := misspelled(header, sorted(wanted - {"pressure_hpa"})))
+    ]
 
 
 def one_station(table: Table) -> str:
@@ -108,7 +128,7 @@ def _measured(table: Table, key: str, match: Match, problems: Problems) -> Float
     raw = table.numbers(match.header, (*_MISSING_WORDS, *worded), problems)
     scale, offset = QUANTITIES[key].units[match.unit or ""]
     values = raw * scale + offset
-    sure = (*_SURE_CODES, *(_SURE_SPEED_CODES if key == "wind_speed_m_s" else ()))
+    sure = _OWN_SURE_CODES.get(key, _SURE_CODES)
     values[np.isin(raw, sure) | (np.isin(raw, _CODES) & impossible(values, LIMITS[key]))] = np.nan
     if key == "solar_radiation_w_m2":
         values[(raw < 0) & (raw * scale > _NIGHT_OFFSET)] = 0.0
@@ -126,6 +146,8 @@ def _measured(table: Table, key: str, match: Match, problems: Problems) -> Float
 
 def _worded(table: Table, key: str, header: str) -> dict[str, float]:
     """The column's cells that are words with a meaning, and their values."""
+    if infinity := LIMITS[key].infinity:
+        return {cell: infinity for cell in set(table.text(header)) if is_infinite(cell)}
     cells = [cell for cell in set(table.text(header)) if cell[:1].isalpha()]
     if key == "wind_speed_m_s":
         return {cell: 0.0 for cell in cells if cell.lower() in _CALM_WORDS}
