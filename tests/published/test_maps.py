@@ -4,12 +4,14 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
+import pandas as pd
 import pytest
 from pyproj import Transformer
 from scipy.integrate import dblquad
 
 from plume_core import InputError, load_scenario, run
 from plume_core.engine.control import Control
+from plume_core.engine.models import ranking
 from plume_core.engine.runner import solve_pollutants
 from plume_core.published import long_range, optical, washout
 from plume_core.schema.models import PUBLISHED_MODELS
@@ -273,8 +275,53 @@ def test_belts_become_the_lower_layer():
         "two-layer", parameters, stack=[stack(100)], belt=[belt], receptor=[place(1000, 0)]
     )
     assert concentrations(result) == near([row["C"]], rel=1e-5)
-    assert result.receptors["belt_effect_ug_m3"][0] == near(1e9 * (row["C"] - bare["C"]), rel=1e-5)
+    uptake = result.receptors["belt_effect_uptake_ug_m3"][0]
+    assert uptake == near(1e9 * (row["C"] - bare["C"]), rel=1e-5)
     assert any("all the ground" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("keys", [{}, {"leaf_area_index": 0}])
+def test_the_two_layer_belt_effect_is_the_difference_of_two_runs(keys):
+    tables = {"stack": [stack(10)], "receptor": [place(1000, 0)], "pollutant": {"name": "SO2"}}
+    planted = result_of("two-layer", belt=[{"geometry": FIELD, **keys}], **tables)
+    change = concentrations(planted) - concentrations(result_of("two-layer", **tables))
+    assert planted.receptors["belt_effect_ug_m3"][0] == near(1e9 * change[0], rel=1e-5)
+    assert (change[0] == 0) == bool(keys)
+
+
+def test_a_whole_reference_row_serves_as_parameters():
+    row = reference("urban-area").iloc[0]
+    columns = {name: float(row[name]) for name in PUBLISHED_MODELS["urban-area"].columns}
+    city = {"geometry": polygon(0, -9000, row.l, 9000), "emission_g_m2_s": 1e3 * row.Q}
+    result = result_of("urban-area", columns, area=[city], receptor=[place(row.x, 0, row.z)])
+    assert concentrations(result) == near([row.Cp], rel=0.02)
+
+
+def test_statistics_maps_are_those_of_the_hourly_maps(tmp_path, monkeypatch):
+    monkeypatch.setattr(ranking, "_VALUES_AT_ONCE", 1)  # a day at a time
+    tables = {
+        "stack": [stack(10)],
+        "area": [{"geometry": FIELD, "emission_g_s": 5}],
+        "grid": GRID | {"cell_m": 500},
+    }
+    winds = [{"wind_from_deg": d, "wind_speed_m_s": 4, "stability": "D"} for d in (270, 200, 90)]
+    steady = [result_of("long-range", weather=wind, **tables) for wind in winds]
+    order = np.repeat([0, 1, 2, 0], [19, 9, 17, 3])  # the 8 hours of the second span midnight
+    ends = pd.date_range("2023-06-01T01:00", periods=len(order), freq="h")
+    pd.DataFrame([winds[n] for n in order]).assign(time=ends).to_csv(tmp_path / "hours.csv")
+    maps = result_of(
+        "long-range",
+        weather={"file": str(tmp_path / "hours.csv"), "utc_offset_h": 0, "direction_step_deg": 0},
+        statistics={"maps": ["rank10_1h", "max_8h", "max_24h", "over0.1_1h"]},
+        **tables,
+    ).rasters
+    hourly = np.array([result.rasters["concentration"] for result in steady], float)[order]
+    running = np.lib.stride_tricks.sliding_window_view(hourly, 8, axis=0).mean(axis=-1)
+    assert maps["rank10_1h"] == near(np.sort(hourly, axis=0)[-10], rel=1e-4, abs=1e-6)
+    assert maps["max_8h"] == near(running.max(axis=0), rel=1e-4, abs=1e-6)
+    days = hourly.reshape(2, 24, 12, 12).mean(axis=1)
+    assert maps["max_24h"] == near(days.max(axis=0), rel=1e-4, abs=1e-6)
+    assert (maps["over0.1_1h"] == (hourly > 0.1).sum(axis=0)).all() and maps["over0.1_1h"].any()
 
 
 def test_hourly_weather_is_the_mean_of_its_hours(tmp_path):
@@ -310,7 +357,6 @@ def test_hourly_weather_is_the_mean_of_its_hours(tmp_path):
     highest = max(concentrations(result)[0] for result in steady)
     assert hourly.receptors["max_1h_ug_m3"][0] == near(1e9 * highest, rel=1e-3)
     assert "wet_deposition" not in hourly.rasters and hourly.budget["wet"] is None
-    assert any("maps only means" in warning for warning in hourly.warnings)
 
 
 @pytest.mark.parametrize("name", ["two-layer", "optical"])
@@ -336,6 +382,8 @@ def test_web_mercator_gives_the_same_deposited_mass(name):
         ),
         ("washout", {"belt": [{"geometry": FIELD}]}, ["no green belts"]),
         ("washout", {"parameters": {"H": 20}}, ["held at the lid"]),
+        ("washout", {"parameters": {"Q": 0.001, "x": 3}}, ["takes x from the grid"]),
+        ("washout", {"statistics": {"maps": ["max_1h"]}}, ["need hourly weather"]),
         ("washout", {"model": {"times_s": [60]}}, ["times_s has no effect"]),
         ("two-layer", {"pollutant": {"leakage_velocity_m_s": 0.01}}, ["no leakage"]),
         ("two-layer", {"pollutant": {"name": "NOx", "no2_method": "arm2"}}, ["no NO2"]),
@@ -361,7 +409,7 @@ def test_what_a_model_cannot_represent_is_said(name, tables, phrases):
         ("washout", {"parameters": {"d": 3}}, 'Did you mean "D"'),
         ("washout", {"parameters": {"D": -3}}, "above 0"),
         ("washout", {"parameters": {"D": "fast"}}, "must be a number"),
-        ("washout", {"parameters": {"x": 3}}, "comes from the grid"),
+        ("washout", {"parameters": {"Q": 3}}, "emission, which gives 0.001"),
         ("washout", {"parameters": {"H": 100, "h": 200}}, "above the lid"),
         ("two-layer", {"parameters": {"K2": 1e-9}}, "terms"),
         ("long-range", {"parameters": {"common_width": 1}}, "needs a trajectory"),

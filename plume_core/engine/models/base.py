@@ -16,7 +16,7 @@ from ...physics.profiles import sigma_v, wind_speed
 from ...physics.removal import Removal, washes_out
 from ...physics.surface_layer import psi_heat
 from ...published._checks import InvalidCases, require, with_defaults
-from ...scenario.model import Pollutant, Scenario, Source, Stack
+from ...scenario.model import Area, EmissionFactors, Pollutant, Scenario, Source, Stack
 from ...schema.models import PublishedModel
 from ...schema.words import listing, quote
 from ...weather.hours import Hours
@@ -25,6 +25,7 @@ from .kernel import Kernel
 SURFACE_LAYER = 0.1  # of the mixing height
 # Where a model's constant crosswind diffusivity is matched to the spread of a real plume [m].
 MATCHING_DISTANCE = 2000.0
+_AGREEMENT = 0.01  # of a typed Q or t with the scenario's
 
 Values = dict[str, Floats]
 
@@ -164,14 +165,38 @@ class MapModel(ABC):
                 )
 
     def _read_parameters(self) -> dict[str, float]:
-        typed = self.scenario.model.parameters
+        """A whole row of `plume model` will do, so long as it does not contradict the scenario."""
+        typed = {k: v for k, v in self.scenario.model.parameters.items() if v is not None}
+        symbols = {symbol.name: symbol for symbol in self.spec.symbols}
+        given = with_defaults(symbols, typed, f"the {self.spec.name} model")
         for symbol in self.spec.symbols:
-            if symbol.name in typed and not symbol.settable:
+            if symbol.settable or symbol.name not in given:
+                continue
+            own = self._own_values(symbol.name)
+            value = given.pop(symbol.name)
+            if own is None:
+                self.warn(f"takes {symbol.name} from {symbol.origin}, not from [model.parameters].")
+            elif not np.allclose(own, value, rtol=_AGREEMENT, atol=0):
                 raise InputError(
-                    f"[model.parameters]: on the map, {symbol.name} comes from {symbol.origin}. "
-                    "Remove it here, or use `plume model` to evaluate single cases."
+                    f"[model.parameters]: {symbol.name} is {value:g} {symbol.unit}, but on the map "
+                    f"it comes from {symbol.origin}, which gives "
+                    f"{listing(dict.fromkeys(f'{each:g}' for each in own))}. Set it there, and "
+                    "remove it here."
                 )
-        return with_defaults(self.spec.parameters, typed, f"the {self.spec.name} model")
+        return given
+
+    def _own_values(self, name: str) -> list[float] | None:
+        """What the scenario says of the emission or the time; None for a position or length."""
+        if name == "t":
+            return list(self.scenario.model.times) or [np.inf]
+        if name != "Q":
+            return None
+        per_area = "m²" in self.spec.columns[name].unit
+        return [
+            source.emission[self.pollutant.name]
+            / (source.geometry.area if per_area and isinstance(source, Area) else 1)
+            for source in self.scenario.sources
+        ]
 
     def _own_up(self) -> None:
         scenario, pollutant = self.scenario, self.pollutant
@@ -183,9 +208,11 @@ class MapModel(ABC):
             )
         if pollutant.no2_method:
             self.warn("makes no NO2; its results are NOx. Use boundary-layer for NO2.")
-        if scenario.statistics and scenario.grid:
-            names = listing(statistic.name for statistic in scenario.statistics)
-            self.warn(f"maps only means; {names} can be had at receptors, with hourly weather.")
+        if self.hours.calendar is None:
+            if scenario.statistics:
+                self.warn("leaves the statistics out: they need hourly weather.")
+            if any(source.factors != EmissionFactors() for source in scenario.sources):
+                self.warn("leaves the emission factors out: they need hourly weather.")
         if "heights" in self.lacks:
             self.warn(
                 "takes every emission as mixed through the layer at once, whatever its height and "

@@ -10,12 +10,13 @@ from ...arrays import Floats
 from ...output.solution import Field, Quantity, Solution
 from ...physics.removal import removal_rates
 from ...solver.periods import series_statistics, split_years
-from ...solver.statistics import describe
+from ...solver.statistics import describe, make_plan
 from ..control import Control
 from ..jobs import hourly_factor
 from .base import MapModel, Setting, Values
 from .emitters import Emitter, find_emitters
 from .kernel import Lattice
+from .ranking import Ranking
 from .tasks import Task, perform
 
 _HOURS_PER_TASK = 48
@@ -39,7 +40,9 @@ def solve(model: MapModel, control: Control) -> Solution:
     if model.path is not None:
         emitters = [point for emitter in emitters for point in emitter.as_points()]
     record: list[dict[str, Any]] = []
-    tasks = list(_tasks(model, emitters, record))
+    ranking = _ranking(model)
+    tasks = _tasks(model, emitters, record, by_hour=ranking is not None)
+    in_order = sorted(tasks, key=lambda task: task.hours.start) if ranking else list(tasks)
 
     shape = (len(model.fields), max(len(model.times), 1))
     cells = np.zeros((*shape, *scenario.grid.shape)) if scenario.grid else None
@@ -47,12 +50,14 @@ def solve(model: MapModel, control: Control) -> Solution:
     series = np.zeros((hours.used, len(scenario.receptors)), np.float32)
     by_source = np.zeros((len(scenario.sources), len(scenario.receptors)))
     emitted = left = 0.0
-    for outcome in control.map(perform, tasks):
+    for outcome in control.map(perform, in_order):
         if cells is not None and outcome.cells is not None:
             cells += outcome.cells.reshape(cells.shape)
         receptors += outcome.receptors.reshape(receptors.shape)
         by_source[outcome.sources[0]] += outcome.receptors[shape[1] - 1]
         series[outcome.hours] += outcome.series
+        if ranking and outcome.hourly_cells is not None:
+            ranking.add(outcome.hours.start, outcome.hourly_cells)
         emitted, left = emitted + outcome.emitted, left + outcome.left_grid
 
     solution = _solution(model, model.pollutant.name, "", cells, receptors)
@@ -67,12 +72,20 @@ def solve(model: MapModel, control: Control) -> Solution:
     solution.parameters = {"model": model.spec.name, "published": record[:_MOST_RECORDED]}
     solution.warnings = list(model.warnings)
     if hours.calendar is not None:
-        _add_statistics(solution, model, series)
+        _add_statistics(solution, model, series, ranking.finish() if ranking else {})
     return solution
 
 
+def _ranking(model: MapModel) -> Ranking | None:
+    scenario, calendar = model.scenario, model.hours.calendar
+    if calendar is None or scenario.grid is None or not scenario.statistics:
+        return None
+    cells = int(np.prod(scenario.grid.shape))
+    return Ranking(scenario, calendar, model.pollutant.background, cells)
+
+
 def _tasks(
-    model: MapModel, emitters: list[Emitter], record: list[dict[str, Any]]
+    model: MapModel, emitters: list[Emitter], record: list[dict[str, Any]], by_hour: bool
 ) -> Iterator[Task]:
     scenario, hours = model.scenario, model.hours
     grid = Lattice.of(scenario.grid) if scenario.grid else None
@@ -105,6 +118,7 @@ def _tasks(
                     grid=grid,
                     grid_height=scenario.grid.height if scenario.grid else 0.0,
                     receptors=receptors,
+                    by_hour=by_hour,
                 )
 
 
@@ -158,16 +172,22 @@ def _losses(model: MapModel, cells: Floats) -> dict[str, float | None]:
     return losses
 
 
-def _add_statistics(solution: Solution, model: MapModel, series: Floats) -> None:
+def _add_statistics(
+    solution: Solution, model: MapModel, series: Floats, maps: dict[str, Floats]
+) -> None:
     scenario, calendar = model.scenario, model.hours.calendar
     solution.series = series
-    if calendar is None or not (scenario.statistics and scenario.receptors):
+    if calendar is None or not scenario.statistics:
         return
     background = model.pollutant.background
     found = series_statistics(series, calendar, scenario.statistics, background, scenario.years)
-    solution.warnings += split_years(calendar, scenario.years)[1]
+    periods, warnings = split_years(calendar, scenario.years)
+    for period in periods:
+        warnings += make_plan(scenario.statistics, background, calendar.slot[period]).warnings
+    solution.warnings += dict.fromkeys(warnings)
     for statistic in scenario.statistics:
         quantity: Quantity = "count" if statistic.kind == "over" else "concentration"
+        cells = maps[statistic.name].reshape(scenario.grid.shape) if scenario.grid else None
         solution.fields[statistic.name] = Field(
-            quantity, describe(statistic, model.pollutant.is_odour), receptors=found[statistic.name]
+            quantity, describe(statistic, model.pollutant.is_odour), cells, found[statistic.name]
         )

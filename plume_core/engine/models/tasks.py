@@ -1,6 +1,6 @@
 """One emitter in some of the hours: the unit of work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,12 @@ class Task:
     grid: Lattice | None
     grid_height: float
     receptors: Floats  # (n, 3)
+    by_hour: bool  # whether each hour's map is wanted too
+
+    @property
+    def concentration(self) -> int:
+        """The layer of the concentration at the last time."""
+        return max(len(self.setting.times) - 1, 0)
 
 
 @dataclass(frozen=True)
@@ -35,34 +41,36 @@ class Outcome:
     hours: slice
     cells: Floats | None  # (layers, rows, columns): these hours' part of the mean
     receptors: Floats  # (layers, n), likewise
-    series: Floats  # (hours, n): the first layer
+    series: Floats  # (hours, n): the concentration
+    hourly_cells: Floats | None  # (hours, cells), likewise
     emitted: float
     left_grid: float
 
 
 def perform(task: Task, check: Check) -> Outcome:
     emitter, shares = task.emitter, task.emission * task.weight
-    kernels = []
+    kernels: dict[int, Kernel] = {}
     receptors = np.zeros((task.layers, len(task.receptors)))
     series = np.zeros((len(shares), len(task.receptors)))
-    for hour in np.flatnonzero(task.emission):
+    for hour in np.flatnonzero(task.emission).tolist():
         check()
         p = {name: float(values[hour]) for name, values in task.parameters.items()}
-        kernel = task.kernel(p, task.setting)
-        kernels.append((shares[hour], kernel))
+        kernel = kernels[hour] = task.kernel(p, task.setting)
         values = _at_receptors(task, kernel, check)
         receptors += shares[hour] * values
-        series[hour] = task.emission[hour] * values[0]
+        series[hour] = task.emission[hour] * values[task.concentration]
 
-    cells, left = None, 0.0
+    cells, hourly, left = None, None, 0.0
     if task.grid is not None:
-        cells = _on_grid(task, task.grid, kernels, check)
+        cells, hourly = _on_grid(task, task.grid, kernels, check)
         patches = emitter.patches
         points, parts = (
             (patches.points, patches.shares) if patches else (emitter.outline, np.ones(1))
         )
-        left = sum(share * kernel.leaving(task.grid, points) @ parts for share, kernel in kernels)
-    return Outcome(emitter.sources, task.hours, cells, receptors, series, shares.sum(), left)
+        for hour, kernel in kernels.items():
+            left += shares[hour] * kernel.leaving(task.grid, points) @ parts
+    emitted = shares.sum()
+    return Outcome(emitter.sources, task.hours, cells, receptors, series, hourly, emitted, left)
 
 
 def _at_receptors(task: Task, kernel: Kernel, check: Check) -> Floats:
@@ -80,19 +88,29 @@ def _at_receptors(task: Task, kernel: Kernel, check: Check) -> Floats:
 
 
 def _on_grid(
-    task: Task, grid: Lattice, kernels: list[tuple[float, Kernel]], check: Check
-) -> Floats:
+    task: Task, grid: Lattice, kernels: dict[int, Kernel], check: Check
+) -> tuple[Floats, Floats | None]:
+    """These hours' part of the mean of each layer, and if wanted, each hour's concentration."""
     spread = Convolution(task.emitter.patches, grid) if task.emitter.patches else None
     lattice, source = (spread.lattice, spread.source) if spread else (grid, task.setting.source)
-    plumes = []
-    for share, kernel in kernels:
+    plumes = {}
+    for hour, kernel in kernels.items():
         check()
-        plumes.append((share, *kernel.in_cells(lattice, source, task.grid_height)))
-    maps = np.zeros((task.layers, *grid.shape))
-    for layer in range(task.layers):
+        plumes[hour] = kernel.in_cells(lattice, source, task.grid_height)
+
+    def mapped(layer: int, hours: Iterable[int], emission: Floats) -> Floats:
         check()
         total = np.zeros(lattice.shape)
-        for share, cells, means in plumes:
-            total.ravel()[cells] += share * means[layer]
-        maps[layer] = spread.apply(total) if spread else total
-    return maps
+        for hour in hours:
+            cells, means = plumes[hour]
+            total.ravel()[cells] += emission[hour] * means[layer]
+        return spread.apply(total) if spread else total
+
+    shares = task.emission * task.weight
+    maps = np.array([mapped(layer, plumes, shares) for layer in range(task.layers)])
+    if not task.by_hour:
+        return maps, None
+    hourly = np.zeros((len(shares), maps[0].size), np.float32)
+    for hour in plumes:
+        hourly[hour] = mapped(task.concentration, [hour], task.emission).ravel()
+    return maps, hourly

@@ -31,7 +31,7 @@ class TwoLayer(MapModel):
     fields = ("concentration", "dry", "wet", "transformed", "vegetation")
     lacks = ("secondary", "leakage")
     washout_parameters = ("alpha2",)
-    # Set for the baseline of the belts' effect.
+    # Set to tell the new belts' uptake from the rest of their effect.
     only_existing = False
 
     def parameters(self, source: Source, removal: Removal) -> Values:
@@ -131,31 +131,53 @@ def _canopy_height(belts: tuple[Belt, ...]) -> float:
 def solve_two_layer(
     scenario: Scenario, hours: Hours, pollutant: Pollutant, control: Control
 ) -> Solution:
-    model = TwoLayer(scenario, hours, pollutant)
-    if scenario.belts and "alpha1" in model.given:
+    leafy = tuple(belt for belt in scenario.belts if belt.vegetation.leaf_area_index > 0)
+    model = TwoLayer(replace(scenario, belts=leafy), hours, pollutant)
+    if leafy and "alpha1" in model.given:
         model.warn("takes the lower layer's removal from alpha1, not from the belts' leaves.")
-    elif scenario.belts:
+    elif leafy:
         model.warn(
             "spreads the belts' vegetation over all the ground, whatever their place and size, "
             "and does not slow the wind in it. Use boundary-layer for belts as drawn."
         )
-        if not all(belt.existing for belt in scenario.belts):
-            return _with_belt_effect(model, control)
-    return solve(model, control)
+    return _with_belt_effect(model, control) if scenario.belts else solve(model, control)
 
 
 def _with_belt_effect(model: TwoLayer, control: Control) -> Solution:
-    solution = solve(model, control.span(0, 0.5))
-    model.only_existing = True
-    before = solve(model, control.span(0.5, 1)).fields["concentration"]
-    after = solution.fields["concentration"]
-    change = Field("difference", "Concentration with the belts less that without them")
+    """Against the run without the new belts, whose lower layer may have another depth."""
+    existing = tuple(belt for belt in model.scenario.belts if belt.existing)
+    is_new = len(existing) < len(model.scenario.belts)
+    if is_new and "hg" not in model.given:
+        model.warn(
+            "ends its lower layer at the belts' height, which by itself changes the mixing: that "
+            "part is belt_effect_airflow. Set hg in [model.parameters] to keep the layers fixed."
+        )
+    solution = solve(model, control.span(0, 1 / 3 if is_new else 1))
+    after = bare = before = solution.fields["concentration"]
+    if is_new:
+        model.only_existing = True
+        bare = solve(model, control.span(1 / 3, 2 / 3)).fields["concentration"]
+        baseline = TwoLayer(replace(model.scenario, belts=existing), model.hours, model.pollutant)
+        before = solve(baseline, control.span(2 / 3, 1)).fields["concentration"]
+    change = _difference(after, before, "Concentration with the belts less that without them")
     percent = Field("percent", "Change in concentration that the belts cause")
     for place in ("cells", "receptors"):
         if (base := getattr(before, place)) is not None:
-            effect = getattr(after, place) - base
             reached = base > 1e-6 * base.max(initial=0)
-            setattr(change, place, effect)
-            setattr(percent, place, 100 * np.divide(effect, base, out=0 * base, where=reached))
-    fields = solution.fields | {"belt_effect": change, "belt_effect_percent": percent}
-    return replace(solution, fields=fields)
+            share = np.divide(getattr(change, place), base, out=0 * base, where=reached)
+            setattr(percent, place, 100 * share)
+    fields = {
+        "belt_effect": change,
+        "belt_effect_percent": percent,
+        "belt_effect_uptake": _difference(after, bare, "Change from uptake by leaves"),
+        "belt_effect_airflow": _difference(bare, before, "Change from the lower layer's depth"),
+    }
+    return replace(solution, fields=solution.fields | fields)
+
+
+def _difference(after: Field, before: Field, description: str) -> Field:
+    change = Field("difference", description)
+    for place in ("cells", "receptors"):
+        if (base := getattr(before, place)) is not None:
+            setattr(change, place, getattr(after, place) - base)
+    return change
