@@ -23,7 +23,7 @@ from ..weather.hours import Hours
 from .control import Control
 
 _HOURS_PER_TASK = 1800
-_TABLE_VALUES = 60_000_000  # of footprints or columns that a task may hold
+_TABLE_VALUES = 140_000_000  # of footprints or columns that a task may hold
 _SUMMARY_VALUES = 12_000_000  # that a task may return
 _LARGEST_REGION, _SLOW_REGION = 512, 80  # cells to a side
 
@@ -119,7 +119,7 @@ def hours_per_task(job: Job) -> int:
     physics = job.physics[0]
     columns = len(physics.removals) * (1 + len(physics.secondary)) + len(physics.secondary)
     levels = job.mesh.levels_below_lid + job.mesh.levels_aloft
-    per_hour = (columns + 1) * (len(job.heights) + 3) * levels + 5 * job.species * len(job.kinds)
+    per_hour = columns * (len(job.heights) + 3) * levels + 3 * job.species * len(job.kinds)
     return int(np.clip(_TABLE_VALUES // (per_hour * job.mesh.rings), 24, _HOURS_PER_TASK))
 
 

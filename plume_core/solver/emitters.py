@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..scenario.frame import Grid
-from .fan import Patch, sparse_patches
 from .mesh import Mesh
+from .patches import Patch, sparse_patches
 from .weights import cell_weights, point_weights, ring_sums
 from .window import Window
 

@@ -9,15 +9,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..physics import profiles
 from ..physics.air import Air
 from .footprint import Footprint
 from .mesh import Mesh
+from .patches import SECTORS, Patch, sector_bearings, span
 
-SECTORS = 24
 _WIDTH_CLASSES = 3
 _HOURS_PER_BLOCK = 16
 _CACHED_VALUES = 150_000
@@ -35,14 +34,20 @@ def hour_order(air: Air) -> Ints:
 
 
 @dataclass(frozen=True)
-class Patch:
-    """The weights with which some targets take up a rectangle of one sector's nodes."""
+class Gaussians:
+    """The shape of each hour's core."""
 
-    sector: int
-    bearings: slice
-    rings: slice
-    targets: Ints | slice
-    weights: Floats | sparse.sparray  # (targets, bearings * rings)
+    heading: Floats  # [rad] towards which the wind blows
+    curvature: Floats  # -1/2σ² (rings, hours)
+    bearing_step: float
+
+    def on(self, sector: int, bearings: slice, rings: slice, hours: slice) -> Floats:
+        """Their values (bearings, rings, hours), with a peak of 1."""
+        centre = (sector + 0.5) * math.tau / SECTORS
+        bearing = np.arange(bearings.start, bearings.stop) * self.bearing_step - centre
+        offset = (bearing[:, None] - _wrap(self.heading[hours] - centre)).astype(np.float32)
+        exponent = (offset * offset)[:, None] * self.curvature[rings, hours]
+        return np.exp(exponent.clip(_LEAST_EXPONENT, 0, out=exponent), out=exponent)
 
 
 class Fan:
@@ -50,11 +55,10 @@ class Fan:
 
     def __init__(self, footprint: Footprint, wind_from: Floats, mesh: Mesh) -> None:
         self._mesh = mesh
-        self._heading = (wind_from + math.pi) % math.tau
         self._width = footprint.width
         # Interpolating between bearings widens the core again by this variance.
         variance = footprint.width**2 - np.float32(mesh.bearing_step**2 / 6)
-        self._curvature = -0.5 / variance
+        self._gaussians = Gaussians(wind_from + math.pi, -0.5 / variance, mesh.bearing_step)
         self._core = (1 - footprint.meander) / np.sqrt(np.float32(math.tau) * variance)
         self._even = footprint.meander / np.float32(math.tau)
 
@@ -77,9 +81,9 @@ class Fan:
         for sector, runs in enumerate(self._runs(matters)):
             bearings = sector_bearings(sector, mesh)
             for hours in runs:
-                rings = _span(lit[:, hours].any(axis=1))
-                edge = _span(crossed[rings])
-                gaussian = self.gaussian(sector, bearings, rings, hours).transpose(1, 0, 2)
+                rings = span(lit[:, hours].any(axis=1))
+                edge = span(crossed[rings])
+                gaussian = self._gaussians.on(sector, bearings, rings, hours).transpose(1, 0, 2)
                 totals[rings, bearings] += gaussian @ cores[rings, hours]
                 seen = varying[rings][edge, None, bearings] @ gaussian[edge]
                 within[rings][edge, hours] += seen[:, 0]
@@ -90,21 +94,13 @@ class Fan:
     def hourly(self, amplitude: Floats) -> "HourlyFan":
         amplitude = _flush(amplitude)
         runs = self._runs(_bright(amplitude))
-        return HourlyFan(self, amplitude * self._even, amplitude * self._core, runs)
-
-    def gaussian(self, sector: int, bearings: slice, rings: slice, hours: slice) -> Floats:
-        """The unscaled core (bearings, rings, hours)."""
-        centre = (sector + 0.5) * math.tau / SECTORS
-        bearing = np.arange(bearings.start, bearings.stop) * self._mesh.bearing_step - centre
-        offset = (bearing[:, None] - _wrap(self._heading[hours] - centre)).astype(np.float32)
-        exponent = (offset * offset)[:, None] * self._curvature[rings, hours]
-        return np.exp(exponent.clip(_LEAST_EXPONENT, 0, out=exponent), out=exponent)
+        return HourlyFan(self._gaussians, amplitude * self._even, amplitude * self._core, runs)
 
     def _runs(self, matters: Bools) -> list[list[slice]]:
         """For each sector, the runs of hours whose core reaches it on a ring that matters."""
         reach = _CORE_WIDTHS * (self._width * matters).max(axis=0) + math.pi / SECTORS
         centres = (np.arange(SECTORS)[:, None] + 0.5) * math.tau / SECTORS
-        touched = np.abs(_wrap(self._heading - centres)) <= reach
+        touched = np.abs(_wrap(self._gaussians.heading - centres)) <= reach
         starts = np.arange(0, len(reach), _HOURS_PER_BLOCK)
         blocks = np.logical_or.reduceat(touched, starts, axis=1)
         changes = np.diff(blocks, axis=1, prepend=False, append=False)
@@ -118,7 +114,7 @@ class Fan:
 class HourlyFan:
     """One quantity of a fan, hour by hour. Tables are (rings, hours)."""
 
-    fan: Fan
+    gaussians: Gaussians
     even: Floats  # what meander puts on every bearing
     cores: Floats
     runs: list[list[slice]]
@@ -126,51 +122,15 @@ class HourlyFan:
     @property
     def rings(self) -> slice:
         """Those that the plume ever touches."""
-        return _span(self.cores.any(axis=1))
+        return span(self.cores.any(axis=1))
 
     def add_cores(self, values: Floats, patches: Iterable[Patch]) -> None:
         """Add each hour's Gaussian core to `values` (targets, hours)."""
         for patch in patches:
             for hours in _pieces(self.runs[patch.sector], patch.weights.shape[1]):
-                nodes = self.fan.gaussian(patch.sector, patch.bearings, patch.rings, hours)
+                nodes = self.gaussians.on(patch.sector, patch.bearings, patch.rings, hours)
                 nodes *= self.cores[patch.rings, hours]
                 values[patch.targets, hours] += patch.weights @ nodes.reshape(-1, nodes.shape[2])
-
-
-def sector_bearings(sector: int, mesh: Mesh) -> slice:
-    count = mesh.bearings // SECTORS
-    return slice(sector * count, (sector + 1) * count)
-
-
-def sparse_patches(weights: sparse.sparray, wanted: slice, mesh: Mesh) -> Iterator[Patch]:
-    """Cut the weights (targets, nodes) on the `wanted` rings into sectors."""
-    by_node = sparse.csc_array(weights, copy=True)
-    kept = np.zeros((mesh.bearings, mesh.rings), np.float32)
-    kept[:, wanted] = 1
-    by_node.data *= np.repeat(kept, np.diff(by_node.indptr))
-    by_node.eliminate_zeros()
-    by_node.sum_duplicates()
-    counts = np.diff(by_node.indptr).reshape(mesh.bearings, mesh.rings)
-    for sector, bearings, rings in _rectangles(counts > 0, mesh):
-        entries = slice(*by_node.indptr[[bearings.start * mesh.rings, bearings.stop * mesh.rings]])
-        present = np.zeros(weights.shape[0], bool)
-        present[by_node.indices[entries]] = True
-        targets = np.flatnonzero(present)
-        rows = (np.cumsum(present, dtype=np.int32) - 1)[by_node.indices[entries]]
-        pointers = np.concatenate([[0], np.cumsum(counts[bearings, rings])]).astype(np.int32)
-        block = sparse.csc_array(
-            (by_node.data[entries], rows, pointers), shape=(len(targets), len(pointers) - 1)
-        )
-        yield Patch(sector, bearings, rings, targets, block.tocsr())
-
-
-def dense_patches(weights: Floats, used: Bools, targets: Ints, mesh: Mesh) -> Iterator[Patch]:
-    """Cut weights (nodes, targets), which are zero but on the `used` nodes, into sectors."""
-    table = weights.reshape(mesh.bearings, mesh.rings, -1)
-    for sector, bearings, rings in _rectangles(used.reshape(table.shape[:2]), mesh):
-        block = table[bearings, rings].reshape(-1, len(targets))
-        reached = np.flatnonzero(block.any(axis=0))
-        yield Patch(sector, bearings, rings, targets[reached], block[:, reached].T)
 
 
 def _pieces(runs: list[slice], nodes: int) -> Iterator[slice]:
@@ -180,21 +140,6 @@ def _pieces(runs: list[slice], nodes: int) -> Iterator[slice]:
         count = -(-(run.stop - run.start) // longest)
         edges = [run.start + (run.stop - run.start) * part // count for part in range(count + 1)]
         yield from map(slice, edges, edges[1:])
-
-
-def _rectangles(used: Bools, mesh: Mesh) -> Iterator[tuple[int, slice, slice]]:
-    for sector in range(SECTORS):
-        bearings = sector_bearings(sector, mesh)
-        if used[bearings].any():
-            own = _span(used[bearings].any(axis=1))
-            own = slice(bearings.start + own.start, bearings.start + own.stop)
-            yield sector, own, _span(used[own].any(axis=0))
-
-
-def _span(mask: Bools) -> slice:
-    """From the first true entry to the last."""
-    found = np.flatnonzero(mask)
-    return slice(found[0], found[-1] + 1) if found.size else slice(0, 0)
 
 
 def _bright(amplitude: Floats) -> Bools:

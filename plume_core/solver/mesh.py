@@ -43,7 +43,7 @@ class Mesh:
 
     @property
     def levels_aloft(self) -> int:
-        return 8 * self.refinement
+        return 16 * self.refinement
 
     @cached_property
     def rings(self) -> int:

@@ -11,9 +11,9 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Ints
 from ..scenario.frame import Grid
 from .emitters import Check, Weights
-from .fan import dense_patches
 from .lattice import Layer, layers
 from .mesh import Mesh
+from .patches import dense_patches
 from .quads import Quads
 from .weights import sample_weights
 from .window import Window

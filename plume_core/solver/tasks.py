@@ -1,5 +1,6 @@
 """The units of work. Each carries its data, so it can run in any process on any machine."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -17,6 +18,7 @@ from .statistics import Partial, Plan, summarise
 from .window import Window
 
 _TILE = 128  # cells to the side of the hourly values held at once
+_MEANDERS_AT_ONCE = 20
 _TARGETS_AT_ONCE = 256  # whose hourly values fit in the processor's cache
 
 
@@ -123,25 +125,36 @@ def _hourly_values(
     `values` is room for all of them.
     """
     values.fill(0)
-    matrices, evens = [], []
+    meandering: list[tuple[sparse.sparray, Floats]] = []
     for plume, blocks in plumes:
+        if len(meandering) == _MEANDERS_AT_ONCE:
+            deque(_add_meander(values, meandering, check), 0)
+            meandering = []
         for weights in blocks:
             check()
             plume.add_cores(values, weights.patches)
-            if isinstance(weights.targets, slice):  # saves a pass over all values
-                matrices.append(weights.even)
-                evens.append(plume.even)
+            if isinstance(weights.targets, slice):
+                meandering.append((weights.even, plume.even))
             else:
                 values[weights.targets] += weights.even @ plume.even
-    if matrices:
-        matrix, even = sparse.hstack(matrices, format="csr"), np.concatenate(evens)
+    for block in _add_meander(values, meandering, check):
+        ordered = values[block].T[in_time].T
+        yield block, ordered.clip(0, np.inf, out=ordered)
+
+
+def _add_meander(
+    values: Floats, pairs: Sequence[tuple[sparse.sparray, Floats]], check: Check
+) -> Iterator[slice]:
+    """Add several plumes' even parts in one pass, yielding each block while it is in the cache."""
+    if pairs:
+        matrices, tables = zip(*pairs, strict=True)
+        matrix, table = sparse.hstack(matrices, format="csr"), np.concatenate(tables)
     for start in range(0, len(values), _TARGETS_AT_ONCE):
         check()
         block = slice(start, start + _TARGETS_AT_ONCE)
-        if matrices:
-            values[block] += matrix[block] @ even
-        ordered = values[block].T[in_time].T
-        yield block, ordered.clip(0, np.inf, out=ordered)
+        if pairs:
+            values[block] += matrix[block] @ table
+        yield block
 
 
 def _hourly_maps(
