@@ -29,9 +29,9 @@ class People:
 
     def on_grid(self, grid: Grid) -> Floats:
         """With the points added to their cells."""
-        edges = np.arange(grid.rows + 1), np.arange(grid.columns + 1)
-        index = grid.to_index(self.points)
-        return self.cells + np.histogram2d(*index.T, edges, weights=self.point_weights)[0]
+        edges = [np.arange(count + 1) for count in grid.shape]
+        rows, columns = grid.to_index(self.points).T
+        return self.cells + np.histogram2d(rows, columns, edges, weights=self.point_weights)[0]
 
 
 def read_people(

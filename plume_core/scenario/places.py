@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -54,10 +55,10 @@ def read_places(
         names = [f"{label}, entry {number + 1}" for number in range(len(given))]
 
     problems = Problems()
-    geometries = parse_geometries(given, "point", names, Problems()) if points else None
-    if geometries is None:
-        geometries = np.full(len(given), None, object)
-    rest = np.flatnonzero(shapely.is_missing(geometries))
+    geometries = np.full(len(given), None, object)
+    if points:
+        geometries[:] = parse_geometries(given, "point", names, Problems())
+    rest = np.flatnonzero(shapely.is_missing(geometries)).tolist()
     geometries[rest] = parse_geometries(
         [given[index] for index in rest], "polygon", [names[index] for index in rest], problems
     )
@@ -69,7 +70,7 @@ def read_places(
     return Places(label, repair(geometries), values, names)
 
 
-def _geometry_column(table: Table, crs: str) -> tuple[Sequence[object], str]:
+def _geometry_column(table: Table, crs: str) -> tuple[Any, str]:
     if table.geometry is not None:
         if table.crs is None:
             raise InputError(f"{table.label} has no CRS. Assign one in QGIS, and save it again.")
