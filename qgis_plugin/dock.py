@@ -77,8 +77,10 @@ class Dock(QgsDockWidget):
         if isinstance(tool := self.session.canvas.mapTool(), MapTool):
             self.session.canvas.unsetMapTool(tool)
 
-    def _show_sources(self, kind: str) -> None:
-        self.tabs.setCurrentWidget(self._areas["sources"])
+    def _show_sources(self) -> None:
+        """Bring up a picked feature's form, but not over a page whose own tool is drawing."""
+        if self.session.canvas.mapTool() in self.tools.values():
+            self.tabs.setCurrentWidget(self._areas["sources"])
 
     def _show_hint(self, tool: QgsMapTool) -> None:
         self.hint.setText(tool.hint if isinstance(tool, MapTool) else "")

@@ -28,7 +28,7 @@ class Overlay(QgsMapCanvasItem):
     def __init__(self, canvas: QgsMapCanvas, image: QImage, corners: list[QgsPointXY]) -> None:
         super().__init__(canvas)
         self.image, self.corners, self._canvas = image, corners, canvas
-        self.setOpacity(0.6)
+        self.setOpacity(0.7)
 
     def boundingRect(self) -> QRectF:
         return self._canvas.sceneRect()
@@ -61,7 +61,7 @@ class Preview(QObject):
         self._task: Task | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS, timeout=self._request)
         session.changed.connect(self._follow)
-        session.restored.connect(self.stop)
+        session.restored.connect(self._start_over)
         session.jobs.abandoned.connect(self._answered)
         session.results.shown.connect(self.stop)
         session.canvas.extentsChanged.connect(self._again)
@@ -73,17 +73,19 @@ class Preview(QObject):
 
     def set_enabled(self, enabled: bool) -> None:
         self._enabled = enabled
-        if not enabled:
-            if self.overlay is not None:
-                self._session.results.set_in_sight(True)
-            self.stop()
-        elif self._session.results.group() is None:
-            self._follow()
+        if not enabled and self.overlay is not None:
+            self._session.results.set_in_sight(True)
+        self._start_over()
 
     def stop(self) -> None:
         self._following = False
         self._timer.stop()
         self._remark("")
+
+    def _start_over(self) -> None:
+        self.stop()
+        if self._session.is_newer_than_results or not self._session.results.state():
+            self._follow()
 
     def _follow(self) -> None:
         self._following = self._enabled

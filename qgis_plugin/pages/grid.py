@@ -1,6 +1,7 @@
 """The area that is mapped."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtWidgets import QComboBox
@@ -31,8 +32,7 @@ class GridPage(Page):
         self.choice.activated.connect(self._chosen)
         self.take_view = button(tr("Use the area in view"), self.use_view, "mActionMapCanvas")
         table = TABLES["grid"]
-        self.form = Form([table["cell_m"], table["height_m"]])
-        self.form.editors["cell_m"].setPlaceholderText(tr("automatic"))
+        self.form = Form([table["cell_m"], replace(table["height_m"], label="Height above ground")])
         self.add(self.choice, self.take_view, self.form)
 
     def use_view(self) -> None:

@@ -59,6 +59,7 @@ class SteadyWind(WeatherMode):
         names = [field.name for field in main]
         more = [field for field in CONDITIONS if field.name not in names]
         self.form = Form(main, more, {"stability": stability_labels()})
+        self.form.editors["rain_mm_h"].setPlaceholderText(tr("none"))
         self.form.changed.connect(self._show_direction)
         beside = QWidget()
         layout = QVBoxLayout(beside)

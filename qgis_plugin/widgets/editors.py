@@ -25,7 +25,8 @@ class TextEditor(QLineEdit):
         self.field = field
         self.setMaxLength(2**31 - 1)
         self.setMinimumWidth(60)
-        self.setPlaceholderText(self._text_of(field.default))
+        is_derived = field.default is None and "Omitted:" in field.help
+        self.setPlaceholderText(tr("automatic") if is_derived else self._text_of(field.default))
         self.editingFinished.connect(self._finish)
         self.textChanged.connect(lambda: self._mark())
 

@@ -27,7 +27,9 @@ class Legend(QWidget):
         for index, item in enumerate(self._classes):
             width = self.width() / len(self._classes)
             left = index * width
-            painter.fillRect(QRectF(left, 0, width + 1, _BAR_PIXELS), QColor(item["colour"]))
+            colour = QColor(item["colour"])
+            colour.setAlpha(item["alpha"])
+            painter.fillRect(QRectF(left, 0, width, _BAR_PIXELS), colour)
             label = format_number(item["lower"] or 0, 3)
             right = left + self.fontMetrics().horizontalAdvance(label)
             if left >= free_from and right <= self.width():

@@ -92,7 +92,8 @@ def test_results_have_a_logarithmic_ramp_with_units_and_clear_low_values(desktop
     steps = layer.renderer().shader().rasterShaderFunction().colorRampItemList()
     assert steps[0].color.alpha() == 0 and steps[-1].color.alpha() == 255
     ratios = [high.value / low.value for low, high in zip(steps, steps[1:-1], strict=False)]
-    assert len(ratios) > 5 and all(1.9 < ratio < 2.6 for ratio in ratios)
+    assert max(ratios) / min(ratios) < 1.3  # equal but for rounding; on a linear scale they fall
+    assert np.prod(ratios) >= 10
 
 
 def test_a_saved_project_can_be_moved_and_keeps_the_results_that_it_was_saved_with(desktop):

@@ -108,6 +108,10 @@ def test_the_preview_follows_the_wind_and_a_stack_in_mid_drag_until_results_arri
     desktop.wait()
     assert desktop.dock.preview.overlay is not None
     assert not desktop.session.results.group().isVisible()  # they are out of date
+    desktop.reopen()
+    assert desktop.dock.preview.overlay is not None
+    desktop.dock.footer.live.setChecked(False)
+    assert desktop.dock.preview.overlay is None and desktop.session.results.group().isVisible()
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,11 @@ from qgis.core import (
     QgsApplication,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
     QgsRasterLayer,
 )
+from qgis.core import QgsProcessingModelChildParameterSource as Source
 
 from tests.qgis_tests.helpers import CRS, X, Y, cells, scenario, scratch_layer
 
@@ -64,6 +67,35 @@ def test_bad_input_is_advice(desktop):
     with pytest.raises(QgsProcessingException, match="emission_g_s") as refusal:
         run(stacks(-1), "TEMPORARY_OUTPUT")
     assert "Scratch" in str(refusal.value) and "Traceback" not in str(refusal.value)
+
+
+def test_a_layer_of_several_pollutants_needs_a_choice(desktop):
+    columns = "field=height_m:int&field=emission_g_s_SO2:int&field=emission_g_s_NOx:int"
+    layer = scratch_layer(f"Point?crs={CRS}&{columns}", [(f"POINT ({X} {Y})", 20, 5, 50)])
+    with pytest.raises(QgsProcessingException, match="SO2, NOx. Choose the pollutant"):
+        run(layer, "TEMPORARY_OUTPUT")
+    found, expected = (
+        cells(run(source, "TEMPORARY_OUTPUT", POLLUTANT="SO2")["CONCENTRATION"])
+        for source in (layer, stacks(5))
+    )
+    np.testing.assert_array_equal(found, expected)
+
+
+def test_the_modeller_can_chain_it(desktop):
+    model, child = QgsProcessingModelAlgorithm("m"), QgsProcessingModelChildAlgorithm("plume:run")
+    child.setChildId("plume")
+    given = {"STACKS": stacks(5).id(), "EXTENT": EXTENT, "CELL_M": 100, "WIND_SPEED_M_S": 4}
+    for name, value in given.items():
+        child.addParameterSources(name, [Source.fromStaticValue(value)])
+    after = QgsProcessingModelChildAlgorithm("native:rasterlayerstatistics")
+    after.setChildId("statistics")
+    after.addParameterSources("INPUT", [Source.fromChildOutput("plume", "CONCENTRATION")])
+    for step in (child, after):
+        model.addChildAlgorithm(step)
+    highest = processing.run(model, {})["CHILD_RESULTS"]["statistics"]["MAX"]
+    assert highest == pytest.approx(
+        cells(run(stacks(5), "TEMPORARY_OUTPUT")["CONCENTRATION"]).max()
+    )
 
 
 def test_every_algorithm_has_help():

@@ -43,6 +43,8 @@ def run_to_files(
     if folder:
         check_folder(folder, RECORD, overwrite=True)
     result = _compute(job, scenario, computing)
+    if len(result.pollutants) > 1:
+        raise InputError(f"The layers emit {', '.join(result.pollutants)}. Choose the pollutant.")
     maps, warnings = {about["name"]: about for about in describe_layers(result)}, result.warnings
     if "deposition" in files and "deposition" not in maps and "dry_deposition" in maps:
         maps["deposition"] = maps["dry_deposition"]
