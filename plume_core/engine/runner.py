@@ -63,6 +63,7 @@ def run(
 
 def solve_pollutants(scenario: Scenario, hours: Hours, control: Control) -> list[Solution]:
     """One solution for each pollutant, by the scenario's model."""
+    from ..scenario.statistics import in_own_unit
     from .settings import unused_settings
 
     solve = _solver(scenario)
@@ -71,7 +72,7 @@ def solve_pollutants(scenario: Scenario, hours: Hours, control: Control) -> list
     for index, pollutant in enumerate(scenario.pollutants):
         part = control.span(index * share, (index + 1) * share)
         part.report(0, f"Dispersing {pollutant.name}")
-        solutions.append(solve(scenario, hours, pollutant, part))
+        solutions.append(solve(in_own_unit(scenario, pollutant), hours, pollutant, part))
         solutions[-1].warnings += unused_settings(scenario.model)
     return solutions
 

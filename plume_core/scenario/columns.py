@@ -27,6 +27,7 @@ from .batch import POSITION_KEYS
 from .emissions import RATE_KEYS
 
 _POSITION_NAMES = (X.name, Y.name, *X.aliases, *Y.aliases)
+_POSITION_UNITS = ("m", "deg", "degrees")
 
 
 def with_unit_row(table: Table) -> Table:
@@ -44,6 +45,8 @@ def with_unit_row(table: Table) -> Table:
         # A position's unit is its CRS's, and Plume's own names hold theirs already.
         own = (slot_field(kind, own_slot(kind, header) or "") for kind in schema.FEATURES.values())
         is_known = any(field and find_unit(unit, field.unit) == field.unit for field in own)
+        named = (slot_with_unit(kind, header) for kind in schema.FEATURES.values())
+        is_known |= any(each and find_unit(unit, each[1]) == each[1] for each in named)
         is_position = find_name(header, _POSITION_NAMES)
         headers.append(header if unit in EMPTY or is_position or is_known else f"{header} ({unit})")
     return replace(table.take(slice(1, None)), headers=tuple(headers))
@@ -72,12 +75,11 @@ def stated_columns(kind: schema.Table, columns: Mapping[str, Any], label: str) -
                 f'{label}: in `columns`, write {slot} = "Name" or '
                 f'{{column = "Name", unit = "..."}}. A constant belongs in `values`.'
             )
-        unit = unit or _unit_of(column, slot, field, label)
         try:
-            convert(1.0, unit, field.unit)
+            convert(1.0, unit or field.unit, field.unit)
         except InputError as error:
             raise InputError(f"{label}, {slot}: {error}") from None
-        matches[slot] = Match(column, unit)
+        matches[slot] = Match(column, unit or None)
     return matches
 
 
@@ -88,16 +90,23 @@ def _target(kind: schema.Table, key: str) -> tuple[str, schema.Field, str] | Non
     return (slot, field, unit) if field else None
 
 
-def _unit_of(column: str, slot: str, field: schema.Field, label: str) -> str:
-    """Of a column that was named without one: the unit in its header, else the key's own."""
-    if names_strange_unit(column, field.unit):
+def _located(kind: schema.Table, table: Table, slot: str, match: Match) -> Match:
+    """A stated column's header, and unless that was stated too, the unit in the header."""
+    start = f"{match.column.strip()} (".casefold()
+    longer = [header for header in table.headers if header.casefold().startswith(start)]
+    is_short = len(longer) == 1 and table.find(match.column) is None  # as above a row of units
+    header = longer[0] if is_short else table.require(match.column)
+    field = slot_field(kind, slot)
+    if match.unit or field is None or field.unit not in UNITS or slot in POSITION_KEYS:
+        return Match(header, match.unit)
+    if names_strange_unit(header, field.unit):
         name = f'"{slot}"' if "." in slot else slot
         raise InputError(
-            f"{label}: the unit in {quote(column)} is not one that Plume can convert to "
-            f'{field.unit}. State it: {name} = {{column = "{column}", unit = "..."}}, with one of '
+            f"{table.label}: the unit in {quote(header)} is not one that Plume can convert to "
+            f'{field.unit}. State it: {name} = {{column = "{header}", unit = "..."}}, with one of '
             f"{listing(UNITS[field.unit], most=20)}."
         )
-    return (field.unit in UNITS and header_unit(column, field.unit)) or field.unit
+    return Match(header, header_unit(header, field.unit))
 
 
 def match_columns(
@@ -105,9 +114,7 @@ def match_columns(
 ) -> dict[str, Match]:
     """The stated columns, those with Plume's own names, those in other units, the position."""
     matches = {
-        slot: Match(table.require(match.column), match.unit)
-        for slot, match in stated.items()
-        if match.column
+        slot: _located(kind, table, slot, match) for slot, match in stated.items() if match.column
     }
     taken = {match.column for match in matches.values()}
     emission_is_stated = any(slot.partition(".")[0] in RATE_KEYS for slot in stated)
@@ -129,7 +136,9 @@ def match_columns(
     if table.geometry is None:
         # A position has no unit to get wrong, so its usual names are safe to take.
         for key in filter(kind.__contains__, POSITION_KEYS):
-            if key not in matches and (found := table.find(*kind[key].aliases)):
+            names = (key, *kind[key].aliases)
+            with_unit = (f"{name} {unit}" for name in names for unit in _POSITION_UNITS)
+            if key not in matches and (found := table.find(*names, *with_unit)):
                 matches[key] = Match(found, None)
     return matches
 
@@ -138,18 +147,22 @@ def _in_other_units(
     kind: schema.Table, headers: Sequence[str], settled: Sequence[str], pollutants: Sequence[str]
 ) -> dict[str, Match]:
     """Columns such as `height_ft` for the keys still open. Rivals are left to the user."""
-    filled = _filled(settled)
-    found: dict[str, list[tuple[str, Match]]] = {}
-    for header in headers:
-        if named := slot_with_unit(kind, header, pollutants):
-            slot, unit = named
-            key, _, part = slot.partition(".")
-            if key not in filled:
-                quantity = f"emission {part}" if key in RATE_KEYS else key
-                found.setdefault(quantity, []).append((slot, Match(header, unit)))
-    if any(len(rivals) > 1 for quantity, rivals in found.items() if "emission " in quantity):
-        found = {name: rivals for name, rivals in found.items() if "emission " not in name}
-    return dict(rivals[0] for rivals in found.values() if len(rivals) == 1)
+    found = {h: named for h in headers if (named := slot_with_unit(kind, h, pollutants))}
+    matches = {}
+    for header, (slot, unit) in found.items():
+        rivals = [other for name, (other, _) in found.items() if name != header]
+        if _is_open(slot, [*settled, *rivals]):
+            matches[slot] = Match(header, unit)
+    return matches
+
+
+def _is_open(slot: str, settled: Sequence[str]) -> bool:
+    """Whether none of `settled` says what `slot` would. Each pollutant's emission stands apart."""
+    key, _, part = slot.partition(".")
+    if key in RATE_KEYS and part:
+        parts = [s.partition(".")[2] for s in settled if s.partition(".")[0] in RATE_KEYS]
+        return all(parts) and find_name(part, parts) is None
+    return key not in _filled(settled)
 
 
 def _filled(settled: Sequence[str]) -> set[str]:
@@ -166,6 +179,7 @@ def note_unmatched(
     table: Table,
     matches: Mapping[str, Match],
     settled: Sequence[str],
+    pollutants: Sequence[str],
     problems: Problems,
     notes: Problems,
 ) -> None:
@@ -181,14 +195,15 @@ def note_unmatched(
         if (meant := misspelled(header, kind.names)) and meant not in filled:
             likely.setdefault(meant, Match(header, header_unit(header, kind[meant].unit)))
     for slot, match in likely.items():
-        key = slot.partition(".")[0]
+        key, _, part = slot.partition(".")
+        is_wanted = find_name(part, pollutants) and _is_open(slot, [*matches, *settled])
         is_measure = kind[key].unit or misspelled(match.column, [key])
-        if key in filled or key in POSITION_KEYS or not is_measure:
+        if (key in filled and not is_wanted) or key in POSITION_KEYS or not is_measure:
             continue
         entry = f'{{column = "{match.column}", unit = "{match.unit or "..."}"}}'
         entry = entry if kind[key].unit else f'"{match.column}"'
         name = f'"{slot}"' if "." in slot else slot
-        needed = kind[key].required or key in RATE_KEYS
+        needed = (kind[key].required or key in RATE_KEYS) and key not in filled
         (problems if needed else notes).add(
             table.label,
             f"the column {quote(match.column)} is not used. If it holds the "

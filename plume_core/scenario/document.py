@@ -18,6 +18,8 @@ from .rerun import is_record, open_record
 _WKT = re.compile(
     r"\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[\sZM]*(\(|EMPTY)", re.I
 )
+# TOML and JSON read the \t of "data\temp.csv" as a tab.
+_ESCAPES = str.maketrans({"\t": r"\t", "\n": r"\n", "\r": r"\r", "\b": r"\b", "\f": r"\f"})
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 
 
@@ -102,6 +104,7 @@ def plain(value: Any) -> Any:
 
 
 def _absolute(name: str, folder: Path) -> str:
+    name = name.translate(_ESCAPES)
     path = folder / name
     if "\\" in name and not os.path.exists(path):  # typed on Windows, run elsewhere
         path = folder / name.replace("\\", "/")

@@ -56,7 +56,7 @@ def layer_batch(
     matches = match_columns(kind, table, stated, pollutants)
     left_out = [slot for slot, match in stated.items() if not match.column]
     unmatched = Problems()
-    note_unmatched(kind, table, matches, [*values, *left_out], unmatched, notes)
+    note_unmatched(kind, table, matches, [*values, *left_out], pollutants, unmatched, notes)
     unmatched.raise_any()
     table = _without_total(table, matches, notes)
     if "file" in layer:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..errors import InputError
 from ..schema.words import quote
-from .model import Pollutant, Statistic
+from .model import Pollutant, Scenario, Statistic
 from .pollutants import MICROGRAM
 
 _NAME = re.compile(r"(?:max|(rank|p|over)(\d{1,12}(?:\.\d{1,12})?))_(1|3|8|24)h", re.ASCII)
@@ -16,6 +17,17 @@ def build_statistics(
 ) -> tuple[Statistic, ...]:
     wanted = dict.fromkeys(name.lower() for name in names if name.lower() != "mean")
     return tuple(_statistic(name, pollutants) for name in wanted)
+
+
+def in_own_unit(scenario: Scenario, pollutant: Pollutant) -> Scenario:
+    """For solving `pollutant`: the limit of `over5_1h` is in ou/m³ for odour, else in µg/m³."""
+    if not pollutant.is_odour:
+        return scenario
+    statistics = (
+        _statistic(statistic.name, [pollutant]) if statistic.kind == "over" else statistic
+        for statistic in scenario.statistics
+    )
+    return replace(scenario, statistics=tuple(statistics))
 
 
 def is_level(name: str) -> bool:
@@ -35,13 +47,8 @@ def _statistic(name: str, pollutants: Sequence[Pollutant]) -> Statistic:
         )
     kind, value, hours = match[1] or "rank", float(match[2] or 1), int(match[3])
     if kind == "over":
-        odour = {pollutant.is_odour for pollutant in pollutants}
-        if len(odour) > 1:
-            raise InputError(
-                f"[statistics] maps: the limit in {quote(name)} cannot be in both µg/m³ and "
-                "ou/m³. Run odour as a scenario of its own."
-            )
-        return Statistic(name, "over", hours, value * (1.0 if odour.pop() else MICROGRAM))
+        only_odour = all(pollutant.is_odour for pollutant in pollutants)
+        return Statistic(name, "over", hours, value * (1.0 if only_odour else MICROGRAM))
     if kind == "p":
         if not 0 < value <= 100:
             raise InputError(f"[statistics] maps: in {quote(name)}, use a percentile up to 100.")

@@ -39,6 +39,16 @@ def test_100_feet_and_36_kg_an_hour(tmp_path, headers, columns):
     assert scenario.warnings == ()
 
 
+@pytest.mark.parametrize(
+    ("headers", "columns"),
+    [("H,Q", {"height_m": "H", "emission_g_s": "Q"}), ("height_ft,emission_kg_h", {})],
+)
+def test_units_in_a_row_under_the_header(tmp_path, headers, columns):
+    path = save(tmp_path, f"x,y,{headers}\nm,m,ft,kg/h\n{X},{Y},100,36\n")
+    (stack,) = load(layer=[{"kind": "stack", "file": path, "columns": columns}]).stacks
+    assert (stack.height, stack.emission["pollutant"]) == pytest.approx((30.48, 0.01))
+
+
 @pytest.mark.parametrize("header", ["SO2 (tpy)", "SO2_tons_yr", "SO2 (mg/Nm3)", "SO2 [ft]"])
 def test_a_unit_that_cannot_be_converted_is_never_taken_for_the_keys_own(tmp_path, header):
     keys = layer(tmp_path, f"height_m,{header}", "30,36", columns={"emission_g_s": header})
@@ -91,3 +101,25 @@ def test_of_several_layers_the_one_named_for_the_kind_is_read(tmp_path):
     assert load(layer=keys).stacks[0].height == 40
     write("stacks_new", 60)
     assert "several layers" in refusal(layer=keys)
+
+
+def test_each_pollutant_finds_its_column_or_is_asked_about(tmp_path):
+    pollutants = [{"name": name} for name in ("SO2", "PM10", "NOx")]
+    keys = layer(tmp_path, "height_m,emission_g_s_SO2,PM10_kg_h,NOx", "30,2,36,5")
+    scenario = load(layer=keys, pollutant=pollutants)
+    assert scenario.stacks[0].emission == pytest.approx({"SO2": 0.002, "PM10": 0.01, "NOx": 0})
+    assert 'the column "NOx" is not used' in scenario.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("headers", "place"),
+    [
+        ("X (m),Y (m)", f"{X},{Y}"),
+        ("Easting_m,Northing_m", f"{X},{Y}"),
+        ("Lon (deg),Lat (deg)", "75,28.5"),
+    ],
+)
+def test_positions_may_name_their_unit(tmp_path, headers, place):
+    path = save(tmp_path, f"{headers},height_m,emission_g_s\n{place},30,1\n")
+    frame = load(layer=[{"kind": "stack", "file": path}]).frame
+    assert (frame.longitude_deg, frame.latitude_deg) == pytest.approx((75, 28.5), abs=0.03)

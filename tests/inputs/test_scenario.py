@@ -160,6 +160,12 @@ def test_sizes_on_every_source_make_the_pollutant_a_particle(keys):
     assert scenario.warnings == ()
 
 
+def test_a_windows_path_survives_toml_escapes(tmp_path):
+    path = save(tmp_path, "", "data/test/new.csv")
+    typed = save(tmp_path, '[weather]\nfile = "data\\test\\new.csv"', "site.toml")
+    assert read_document(typed)["weather"]["file"] == str(path)
+
+
 def test_a_results_folder_stands_for_its_record(tmp_path):
     record = {"format": 1, "version": "0", "scenario": document(title="Again")}
     save(tmp_path, json.dumps(record), "run.json")

@@ -91,3 +91,20 @@ def test_the_fitted_grid_holds_the_ground_peak(keys, stability, speed):
     along_wind = run(scenario, workers=1).rasters["concentration"].max(axis=0)
     assert along_wind[-1] < along_wind[-3] < along_wind.max()
     assert along_wind.argmax() > len(along_wind) / 2 + 3  # and its cells are fine enough to show it
+
+
+def test_a_limit_is_in_each_pollutants_own_unit(tmp_path):
+    # A gram is a million micrograms, so these two give equal numbers.
+    source = stack(emission_g_s=10, emission_ou_s=1e7)
+    result = run(
+        load(
+            grid=False,
+            stack=[source],
+            receptor=[{"x": X + 800, "y": Y}],
+            weather={"file": weather_file(tmp_path, stability="D")},
+            statistics={"maps": ["over5_1h", "over5000_1h"]},
+        ),
+        workers=1,
+    )
+    for name in ("pollutant", "odour"):
+        assert result[name].receptors[["over5_1h", "over5000_1h"]].to_numpy().tolist() == [[12, 0]]

@@ -230,3 +230,9 @@ def test_misspelled_columns_are_pointed_out(tmp_path):
     path = write_table(tmp_path / "hours.csv", 6, **WEST, stabilty="F", mixing_hieght_m=200, rh=60)
     unused = [text for text in hours_of({"file": path}).warnings if "is not used" in text]
     assert [text.split()[-3] for text in unused] == ["stability,", "mixing_height_m,"]
+
+
+def test_columns_may_be_written_as_a_renaming(tmp_path):
+    path = write(tmp_path / "mast.csv", "When,DD,FF (km/h)\n2023-06-01 01:00,270,18\n")
+    columns = {"When": "time", "DD": "wind_from_deg", "FF (km/h)": "wind_speed_m_s"}
+    assert hours_of({"file": path, "columns": columns}).air.wind_speed == pytest.approx(5)

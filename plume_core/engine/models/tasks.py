@@ -29,11 +29,6 @@ class Task:
     receptors: Floats  # (n, 3)
     by_hour: bool  # whether each hour's map is wanted too
 
-    @property
-    def concentration(self) -> int:
-        """The layer of the concentration at the last time."""
-        return max(len(self.setting.times) - 1, 0)
-
 
 @dataclass(frozen=True)
 class Outcome:
@@ -41,7 +36,7 @@ class Outcome:
     hours: slice
     cells: Floats | None  # (layers, rows, columns): these hours' part of the mean
     receptors: Floats  # (layers, n), likewise
-    series: Floats  # (hours, n): the concentration
+    series: Floats  # (hours, n): the first layer
     hourly_cells: Floats | None  # (hours, cells), likewise
     emitted: float
     left_grid: float
@@ -58,7 +53,7 @@ def perform(task: Task, check: Check) -> Outcome:
         kernel = kernels[hour] = task.kernel(p, task.setting)
         values = _at_receptors(task, kernel, check)
         receptors += shares[hour] * values
-        series[hour] = task.emission[hour] * values[task.concentration]
+        series[hour] = task.emission[hour] * values[0]
 
     cells, hourly, left = None, None, 0.0
     if task.grid is not None:
@@ -90,7 +85,7 @@ def _at_receptors(task: Task, kernel: Kernel, check: Check) -> Floats:
 def _on_grid(
     task: Task, grid: Lattice, kernels: dict[int, Kernel], check: Check
 ) -> tuple[Floats, Floats | None]:
-    """These hours' part of the mean of each layer, and if wanted, each hour's concentration."""
+    """These hours' part of the mean of each layer, and if wanted, each hour's first layer."""
     spread = Convolution(task.emitter.patches, grid) if task.emitter.patches else None
     lattice, source = (spread.lattice, spread.source) if spread else (grid, task.setting.source)
     plumes = {}
@@ -112,5 +107,5 @@ def _on_grid(
         return maps, None
     hourly = np.zeros((len(shares), maps[0].size), np.float32)
     for hour in plumes:
-        hourly[hour] = mapped(task.concentration, [hour], task.emission).ravel()
+        hourly[hour] = mapped(0, [hour], task.emission).ravel()
     return maps, hourly

@@ -151,7 +151,7 @@ def match_columns(
         matches["wind_speed_m_s"] = replace(
             speed, unit=stated_unit(settings["wind_speed_unit"], "wind_speed_m_s")
         )
-    for key, choice in (settings.get("columns") or {}).items():
+    for key, choice in stated_columns(settings).items():
         if key not in (*QUANTITIES, *_TIME_KEYS):
             advice = did_you_mean(key, [*_TIME_KEYS, *QUANTITIES])
             raise InputError(f"[weather] columns has no key {quote(key)}. {advice}")
@@ -162,6 +162,13 @@ def match_columns(
         del matches["pressure_hpa"]  # it changes too little to be worth a question
     _ask_what_is_open(table, matches, settings)
     return matches
+
+
+def stated_columns(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """`columns` by key, also where it is written as a renaming, from the header to the key."""
+    keys = (*QUANTITIES, *_TIME_KEYS)
+    pairs = (settings.get("columns") or {}).items()
+    return dict((b, a) if a not in keys and b in keys else (a, b) for a, b in pairs)
 
 
 def stated_unit(text: Any, key: str) -> str:
@@ -176,7 +183,7 @@ def stated_unit(text: Any, key: str) -> str:
 
 def time_headers(table: Table, settings: Mapping[str, Any]) -> tuple[str, ...]:
     """The columns that hold the time, as `read_clock` takes them; empty if there are none."""
-    chosen = settings.get("columns") or {}
+    chosen = stated_columns(settings)
     named = [_column_name(chosen[key]) for key in ("date", "time") if chosen.get(key)]
     if named:
         return tuple(table.require(name) for name in named)

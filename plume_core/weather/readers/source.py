@@ -62,7 +62,8 @@ class Source:
         named = (
             item.get("column") if isinstance(item, Mapping) else item for item in columns.values()
         )
-        return (*_HEADER_NAMES, *(name for name in named if isinstance(name, str) and name))
+        names = (*columns, *named)  # either side may be the header
+        return (*_HEADER_NAMES, *(name for name in names if isinstance(name, str) and name))
 
 
 def _with_unit_row(table: Table) -> Table:

@@ -15,7 +15,7 @@ from ...tables import Table
 from ..directions import compass_bearings
 from ..records import PASQUILL_CLASSES, Columns, Records
 from .clocks import read_clock
-from .headers import QUANTITIES, RAIN_DEPTHS, Match, match_columns, time_headers
+from .headers import QUANTITIES, RAIN_DEPTHS, Match, match_columns, stated_columns, time_headers
 from .screening import LIMITS, impossible, refuse_impossible
 from .source import Source
 
@@ -67,7 +67,7 @@ def _near_misses(
 ) -> list[str]:
     """A misspelled header would pass unnoticed, since what is missing gets derived."""
     used = {match.header for match in matches.values()}
-    wanted = QUANTITIES.keys() - matches.keys() - (settings.get("columns") or {}).keys()
+    wanted = QUANTITIES.keys() - matches.keys() - stated_columns(settings).keys()
     return [
         f"{table.label}: the column {quote(header)} is not used. If it holds {key}, rename it."
         for header in table.headers
