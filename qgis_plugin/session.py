@@ -19,7 +19,7 @@ from .jobs import Jobs
 from .layers.drawn import DrawnLayers
 from .layers.linked import LinkedLayers
 from .layers.read import Crs, crs_text
-from .layers.results import Results
+from .layers.results import RUN, Results, refresh_layers
 from .messages import Messages
 from .preferences import computing_options
 from .view import is_too_wide, keep_view, show_peak, zoom_to
@@ -108,6 +108,16 @@ class Session(QObject):
             arguments = {"scenario": self.document(), "folder": folder, **computing_options()}
             self._changed_in_run &= self.jobs.running
             self.jobs.start(tr("Running"), "run", arguments, self._show_run)
+
+    def export_results(self, target: Path, role: str = RUN, record: str = "run.json") -> None:
+        """Copy a role's latest folder, whose `record` lists its files."""
+
+        def tell(_: None) -> None:
+            refresh_layers(self.project, target)
+            self.messages.info(tr("Saved the results in {path}").format(path=target))
+
+        arguments = {"folder": self.results.folder(role), "target": target, "record": record}
+        self.jobs.start(tr("Exporting"), "export_results", arguments, tell)
 
     def restore(self, document: Mapping[str, Any]) -> None:
         """Replace everything by a scenario with absolute paths and no [[layer]] tables."""

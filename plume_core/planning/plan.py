@@ -138,6 +138,16 @@ class Plan:
             )
         if self.belts and self.after >= self.before:
             found.append("The full run does not confirm a benefit. Do not rely on this plan.")
+        if self.belts and self.result.weather.used == 1:
+            found.append(
+                "This plan is for one steady wind, and does less in any other. Before choosing "
+                "sites, give the site's usual winds or a year of weather."
+            )
+        if covering := self._on_protected_points:
+            found.append(
+                f"{covering[0]} covers a place to protect. If that is a building or a yard, "
+                "leave its ground out of the candidates."
+            )
         if not self.ranking_survives:
             found.append(
                 "The best places change with the deposition velocity to leaves, which is poorly "
@@ -200,6 +210,12 @@ class Plan:
     def _capture(self) -> Floats:
         capture = self.solution.belt_capture
         return np.zeros(0) if capture is None else capture[len(self.scenario.belts) :]
+
+    @property
+    def _on_protected_points(self) -> list[str]:
+        protected = self.request.scenario.receptors[len(self.scenario.receptors) :]
+        points = shapely.MultiPoint([(point.x, point.y) for point in protected])
+        return [belt.name for belt in self.belts if belt.geometry.intersects(points)]
 
     @property
     def _worse_off(self) -> Floats:

@@ -18,7 +18,6 @@ _PHRASES = {
     "Use smaller [grid] bounds": "Use a smaller map area",
     "[grid] bounds": "the map area",
     "the grid": "the map area",
-    "see belt_effect_percent": "see the map of the change",
     "Remove `grid = false`": "Choose a map area",
     "with existing = true": 'as "Already there"',
 }

@@ -41,6 +41,7 @@ class BeltsPage(Page):
         table = FEATURES["belt"]
         fields = [table[key] for key in ("vegetation", "height_m", "existing")]
         self.form = Form(fields, labels=vegetation_labels())
+        self.form.editors["height_m"].setPlaceholderText(tr("usual for the vegetation"))
         self.form.set_values({"existing": True})
         self.user = button(tr("Use this layer"), self.use_layer, "mActionAddOgrLayer")
         parks = QWidget()

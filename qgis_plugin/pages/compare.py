@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...plume_core.errors import InputError
 from ..assets import tr
-from ..layers.results import ABOUT, open_layer, refresh_layers
+from ..layers.results import ABOUT, open_layer
 from ..planting.files import read_rows
 from ..planting.layer_choice import Choice
 from ..planting.tables import ShortTable, figure
@@ -77,16 +77,7 @@ class ComparePage(Page):
             session.jobs.start(tr("Comparing"), "compare", arguments, show)
 
     def export(self, target: Path) -> None:
-        def tell(_: None) -> None:
-            refresh_layers(self.session.project, target)
-            self.session.messages.info(tr("Saved the comparison in {path}").format(path=target))
-
-        arguments = {
-            "folder": self.session.results.folder(ROLE),
-            "target": target,
-            "record": _RECORD,
-        }
-        self.session.jobs.start(tr("Exporting"), "export_results", arguments, tell)
+        self.session.export_results(target, ROLE, _RECORD)
 
     def load(self, state: Mapping[str, Any] | None) -> None:
         self._file = {}

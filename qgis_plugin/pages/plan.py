@@ -1,18 +1,19 @@
 """The latest planting plan: what it does, and what can be done with it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.PyQt.QtCore import QPoint, QTimer, QUrl
+import numpy as np
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import QFileDialog, QScrollArea
+from qgis.PyQt.QtWidgets import QFileDialog, QScrollArea, QToolButton
 
 from ...plume_core.errors import InputError
 from ..assets import tr
 from ..documents import Document
 from ..layers.read import attributes
-from ..layers.results import open_layer, refresh_layers
+from ..layers.results import open_layer
 from ..planting.curve import BenefitCurve
 from ..planting.layer_choice import Choice
 from ..planting.plans import (
@@ -26,13 +27,15 @@ from ..planting.plans import (
     plan_warnings,
     read_plan,
 )
-from ..planting.tables import figure
+from ..planting.tables import ShortTable, figure
 from ..tools import MapTool
 from ..widgets import Fold, button, note, row
 from .base import Page
 
 if TYPE_CHECKING:
     from ..session import Session
+
+_MOST_LISTED = 200  # the layer has them all
 
 
 class PlanPage(Page):
@@ -54,9 +57,18 @@ class PlanPage(Page):
         self.adopter = button(tr("Use as belts"), self.adopt, "belt", tip)
         report = button(tr("Report"), self._open_report, tip=tr("Open it in the web browser"))
         tip = tr("Save the plots, maps and report in a folder")
-        self.add(self.headline, self.outdated, self.curve, self.map)
+        back = QToolButton(text=tr("Change the question"), autoRaise=True)
+        back.setArrowType(Qt.ArrowType.UpArrow)
+        back.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        back.clicked.connect(lambda: self._scroll_to(0))
+        self.plots = ShortTable(rows_in_sight=6)
+        self.plots.cellClicked.connect(self._point_out)
+        self.add(back, self.headline, self.outdated, self.curve, self.map)
         self.add(row(self.adopter, report, button(tr("Export…"), self._ask_export, tip=tip)))
         self.add(self.warning_fold, Fold(tr("Findings"), self.findings, folded=False))
+        self.add(self.plots)
+        self._laid_out = QTimer(self, singleShot=True, interval=50)
+        self._laid_out.timeout.connect(lambda: self._scroll_to(self.y() - 4))
         session.results.changed.connect(self._refresh)
         session.changed.connect(self._grow_old)
 
@@ -80,7 +92,7 @@ class PlanPage(Page):
         if isinstance(tool := session.canvas.mapTool(), MapTool):
             session.canvas.unsetMapTool(tool)
         self.map.setCurrentIndex(0)
-        QTimer.singleShot(50, self._scroll_here)  # once the page has been laid out
+        self._laid_out.start()
 
     def adopt(self) -> None:
         """Copy the plots, with any edits, to the drawn belts, as one step of undo."""
@@ -105,20 +117,11 @@ class PlanPage(Page):
             self._is_outdated = was_outdated
             self.outdated.setVisible(was_outdated)
             session.results.tick(plots, False)
-            text = tr("The plots are now green belts. Move, reshape or delete them, and press Run.")
-            session.messages.info(text, (tr("Run"), session.run))
+            session.results.shown.emit()  # the preview would cover the benefit map
+            session.messages.info(tr("The plots are now green belts. Edit them, and press Run."))
 
     def export(self, target: Path) -> None:
-        def tell(_: None) -> None:
-            refresh_layers(self.session.project, target)
-            self.session.messages.info(tr("Saved the plan in {path}").format(path=target))
-
-        arguments = {
-            "folder": self.session.results.folder(ROLE),
-            "target": target,
-            "record": RECORD,
-        }
-        self.session.jobs.start(tr("Exporting"), "export_results", arguments, tell)
+        self.session.export_results(target, ROLE, RECORD)
 
     def state(self) -> Document:
         return {"outdated": self._is_outdated}
@@ -142,31 +145,45 @@ class PlanPage(Page):
         self.outdated.setVisible(self._is_outdated)
         self.headline.setText(_headline(plan))
         self.curve.set_curve(plan["curve"])
+        self._list_plots(plan["curve"])
         maps = {
             BENEFIT: tr("Map: where planting helps or harms"),
             CHANGE: tr("Map: what this plan changes"),
         }
         self.map.offer({file: maps[file] for file in plan_layers(plan) if file in maps})
         self.adopter.setEnabled(bool(plan["plots"]))
-        self.findings.setText(
-            "\n".join(f"• {key}: {text}" for key, text in plan["findings"].items())
-        )
+        self.findings.setText(_bullets(f"{key}: {text}" for key, text in plan["findings"].items()))
         warnings = plan_warnings(plan)
-        self.warnings.setText("\n".join(f"• {text}" for text in warnings))
+        self.warnings.setText(_bullets(warnings))
         self.warning_fold.heading.setText(tr("Warnings ({count})").format(count=len(warnings)))
         self.warning_fold.setVisible(bool(warnings))
 
     def _show_map(self) -> None:
         results = self.session.results
         results.set_in_sight(False)
+        results.tick(results.layer(PLOTS, ROLE), True)
         for file in (BENEFIT, CHANGE):
             results.tick(results.layer(file, ROLE), file == self.map.currentData())
         results.shown.emit()
 
-    def _scroll_here(self) -> None:
-        holder = self.parentWidget()
-        if isinstance(area := holder.parentWidget().parentWidget(), QScrollArea):
-            area.verticalScrollBar().setValue(self.mapTo(holder, QPoint()).y() - 4)
+    def _list_plots(self, curve: Mapping[str, list[float]]) -> None:
+        steps = (np.diff(curve[key]) for key in ("area_ha", "exposure_avoided_percent"))
+        rows = [
+            (tr("Plot {rank}").format(rank=rank), figure(area, 2), figure(avoided, 2))
+            for rank, (area, avoided) in enumerate(zip(*steps, strict=True), 1)
+        ]
+        self.plots.show_rows((tr("Best first"), "ha", tr("Avoided, %")), rows[:_MOST_LISTED])
+
+    def _point_out(self, line: int) -> None:
+        if (layer := self.session.results.layer(PLOTS, ROLE)) is not None:
+            ids = [plot.id() for plot in layer.getFeatures(f"rank = {line + 1}")]
+            if ids:
+                self.session.canvas.panToFeatureIds(layer, ids, False)
+                self.session.canvas.flashFeatureIds(layer, ids)
+
+    def _scroll_to(self, y: int) -> None:
+        if isinstance(area := self.parentWidget().parentWidget().parentWidget(), QScrollArea):
+            area.verticalScrollBar().setValue(y)
 
     def _open_report(self) -> None:
         if folder := self.session.results.folder(ROLE):
@@ -176,6 +193,10 @@ class PlanPage(Page):
         title, start = tr("Save the plan in"), self.session.project.absolutePath()
         if path := QFileDialog.getExistingDirectory(self, title, start):
             self.export(Path(path))
+
+
+def _bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"• {line}" for line in lines).replace(" %", "\N{NO-BREAK SPACE}%")
 
 
 def _headline(plan: Mapping[str, Any]) -> str:

@@ -164,6 +164,9 @@ def _form() -> Form:
     for key, label in _SHORT_LABELS.items():
         fields[key] = replace(fields[key], label=label)
     form = Form([fields[key] for key in _MAIN], [fields[key] for key in _MORE], vegetation_labels())
+    for key in ("height_m", "leaf_area_index"):
+        form.editors[key].setPlaceholderText(tr("usual for the vegetation"))
+    form.editors["pollutant"].setPlaceholderText(tr("the first"))
     if form.more:
         form.more.heading.setText(tr("Budget, and more"))
     return form

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QTime
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog
 
 from ..assets import tr
-from ..layers.results import map_name, refresh_layers
+from ..layers.results import map_name
 from ..widgets import Fold, button, note, row
 from ..widgets.numbers import format_number
 from .base import Page
@@ -59,12 +59,7 @@ class ResultsPage(Page):
         self.session.results.keep(title)
 
     def export(self, target: Path) -> None:
-        def tell(_: None) -> None:
-            refresh_layers(self.session.project, target)
-            self.session.messages.info(tr("Saved the results in {path}").format(path=target))
-
-        arguments = {"folder": self.session.results.folder(), "target": target}
-        self.session.jobs.start(tr("Exporting"), "export_results", arguments, tell)
+        self.session.export_results(target)
 
     def _ask_export(self) -> None:
         title, start = tr("Save the results in"), self.session.project.absolutePath()

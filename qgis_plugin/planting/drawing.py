@@ -87,8 +87,9 @@ class PeopleTable(ShortTable):
                 self._session.messages.warning(advice.format(text=text))
                 self._soon.start()
                 return
+        kind, feature_id = self._features[item.row()]
         with self._session.reporting():
-            self._session.drawn.change(*self._features[item.row()], values)
+            self._session.drawn.change(kind, feature_id, values)
 
 
 def _shown(people: float | None) -> str:

@@ -55,6 +55,14 @@ def test_the_benefit_map_agrees_with_full_runs(sources, protect, pollutant):
     assert abs(errors).max() < 0.15
 
 
+def test_a_plan_warns_of_one_wind_and_of_a_plot_on_a_protected_point(plan):
+    assert any("one steady wind" in warning for warning in plan.warnings)
+    assert not any("covers a place" in warning for warning in plan.warnings)
+    school = {"protect": placed(shapely.Point(110, 10)), "candidates": box(100, 0, 120, 20)}
+    covering = plant(ROAD, school | {"area_ha": 0.04}, pollutant={"name": "PM10"})
+    assert any("Plot 1 covers a place" in warning for warning in covering.warnings)
+
+
 def test_the_plan_beats_plain_rules_by_a_tenth(plan):
     keys = planned(ROAD)
     best = max(avoided(keys, shapes, plan.request) for shapes in rivals(keys, 1e4).values())

@@ -41,7 +41,7 @@ def roadside(**keys):
     return {
         "crs": CRS,
         "pollutant": {"name": "PM10"},
-        "grid": {"bounds": BOUNDS, "cell_m": 25},
+        "grid": {"bounds": BOUNDS, "cell_m": 50},
         "weather": {"wind_from_deg": 270, "wind_speed_m_s": 3},
         "road": [{"name": "Bypass", "geometry": ROAD, "emission_g_km_s": 0.5}],
         **keys,
@@ -222,7 +222,7 @@ def test_processing_plans_alike_from_layers_and_from_a_file_and_compares(desktop
         "EXTENT": f"{west},{east},{south},{north} [{CRS}]",
         "POLLUTANT": "PM10",
         "WIND_SPEED_M_S": 3,
-        "CELL_M": 25,
+        "CELL_M": 50,
     }
     by_layers = processing.run("plume:plant", keys | layers)
     assert side_of(QgsVectorLayer(by_layers["PLAN"])) == -1 and by_layers["AVOIDED_PERCENT"] > 0
@@ -240,4 +240,4 @@ def test_processing_plans_alike_from_layers_and_from_a_file_and_compares(desktop
     second = f"{by_file['OUTPUT_FOLDER']}/planted.toml"
     keys = {"FIRST": str(file), "SECOND": second, "OUTPUT_FOLDER": "TEMPORARY_OUTPUT"}
     difference = cells(processing.run("plume:compare", keys)["DIFFERENCE"])
-    assert difference[16:20, 16:20].max() < 0  # over the southern district
+    assert difference[8:10, 8:10].max() < 0  # over the southern district

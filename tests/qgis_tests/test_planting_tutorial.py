@@ -9,6 +9,7 @@ from plume.qgis_plugin.pages.belts import BeltEffectPage
 from plume.qgis_plugin.pages.grid import GridPage
 from plume.qgis_plugin.pages.plan import PlanPage
 from plume.qgis_plugin.pages.planting import PlantingPage
+from plume.qgis_plugin.pages.sources import SourcesPage
 from plume.qgis_plugin.pages.weather import WeatherPage
 from plume.qgis_plugin.planting.plans import BENEFIT, PLOTS, ROLE
 from qgis.core import QgsGeometry
@@ -33,7 +34,15 @@ def photograph(desktop, name):
     if FIGURES:
         desktop.iface.messageBar().clearWidgets()
         QTest.qWait(300)
-        desktop.screenshot(Path(FIGURES, f"planting-{name}.png"))
+        from PIL import Image
+
+        desktop.screenshot(path := Path(FIGURES, f"planting-{name}.png"))
+        middle = desktop.iface.mainWindow().centralWidget().geometry()  # between QGIS's own bars
+        picture = Image.open(path).convert("RGB")
+        picture = picture.crop((0, middle.top(), picture.width, middle.bottom()))
+        picture.quantize(
+            method=Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE
+        ).save(path)
 
 
 def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
@@ -50,7 +59,7 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
         weather.mode.restore({"weather": {"winds": WINDS, "direction_step_deg": 45}})
     else:  # the commonest wind alone, on coarser cells, is much quicker
         desktop.type(weather.mode.form.editors["wind_from_deg"], "200")
-        desktop.type(desktop.page(GridPage).form.editors["cell_m"], "50")
+        desktop.type(desktop.page(GridPage).form.editors["cell_m"], "100")
 
     page = desktop.page(PlantingPage)
     desktop.draw(page.tools["homes"], *HOMES)
@@ -76,6 +85,8 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     assert plan["area_ha"] == pytest.approx(5, rel=0.01) and plan["exposure_avoided_percent"] > 1
     assert result.curve.points[-1] == pytest.approx((5, plan["exposure_avoided_percent"]), rel=0.01)
     assert "example emission" in result.warnings.text() and not result.outdated.isVisible()
+    assert ("one steady wind" in result.warnings.text()) == (not FIGURES)
+    assert sum(map(float, column(result.plots, 1))) == pytest.approx(5, rel=0.03)
     land = session.drawn.read("land", session.crs())[0][0].buffer(0.1, 2)
     plots = list(session.results.layer(PLOTS, ROLE).getFeatures())
     assert [plot["rank"] for plot in plots] == list(range(1, plan["plots"] + 1))
@@ -88,6 +99,9 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     belts = [shape for shape, _ in session.drawn.read("belt", session.crs())]
     assert len(belts) == len(plots)
     assert QgsGeometry.unaryUnion(belts).area() == pytest.approx(5e4, rel=0.01)
+    last = plots[-1].geometry().pointOnSurface().asPoint()
+    desktop.draw("move", (last.x(), last.y()))
+    desktop.press(desktop.page(SourcesPage).remover)
     desktop.draw("receptor", SCHOOL)
     desktop.set_source(name="School")
     assert desktop.run()["bounds"][3] > HOMES[2][1]  # the map has grown to hold the people
@@ -97,7 +111,9 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     photograph(desktop, "effect")
     assert session.results.files_in_sight() == ["belt_effect_percent.tif"]
     assert not session.results.group(ROLE).itemVisibilityChecked()
-    assert float(column(effect.belts, 2)[0]) == pytest.approx(plan["caught_kg_yr"], rel=0.02)
+    assert plots[-1]["name"] not in column(effect.belts, 0)
+    caught = plan["caught_kg_yr"] - plots[-1]["caught_kg_yr"]
+    assert float(column(effect.belts, 2)[0]) == pytest.approx(caught, rel=0.02)
     change, uptake, airflow = (float(column(effect.receptors, index)[0]) for index in (1, 2, 3))
     assert uptake < 0 and change == pytest.approx(uptake + airflow, abs=1)
 

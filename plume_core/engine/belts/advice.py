@@ -34,8 +34,8 @@ def belt_warnings(
     if rise > _NOTABLE:
         found.append(
             f"The belts raise {pollutant.name} in places, by up to {rise:.0%}: see "
-            "belt_effect_percent. Between buildings, which Plume does not model, trees can "
-            "trap more than this."
+            "the map of their change in per cent. Between buildings, which Plume does not "
+            "model, trees can trap more than this."
         )
     emitted = study.open_ground.budget["emitted"] or 0
     if not _takes_up(study):
