@@ -1,6 +1,6 @@
 """Sources that share a footprint, and how their places turn node values into results."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,12 +11,8 @@ from ..arrays import Floats, Ints
 from ..scenario.frame import Grid
 from .mesh import Mesh
 from .patches import Patch, sparse_patches
-from .weights import cell_weights, point_weights, ring_sums
+from .weights import Check, cell_means, cell_weights, point_weights, ring_sums
 from .window import Window
-
-Check = Callable[[], None]
-
-_CELLS_AT_ONCE = 32_768
 
 
 @dataclass(frozen=True)
@@ -76,11 +72,9 @@ class Points:
 
     def cell_means(self, totals: Floats, check: Check) -> Floats:
         maps = np.zeros((len(totals), *self.grid.shape), np.float32)
-        for tile in Window((0, 0), self.grid.shape).tiles(int(_CELLS_AT_ONCE**0.5)):
-            for weights in self._cell_matrices(tile):
-                check()
-                for cells, values in zip(maps, totals, strict=True):
-                    cells[tile.slices] += np.reshape(weights @ values, tile.shape)
+        for index, emission in zip(self.grid.to_index(self.places), self.emission, strict=True):
+            scaled = totals * np.float32(emission)
+            maps += cell_means(-index, self.grid.shape, self.grid.steps, self.mesh, scaled, check)
         return maps
 
     def cell_weights(self, window: Window, rings: slice) -> Iterator[Weights]:

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..physics.air import Air
-from .emitters import Check, Emitters
+from .emitters import Emitters
 from .fan import Fan
 from .footprint import LOSSES, Footprint, Physics, footprints
 from .mesh import Mesh
 from .release import Outlet
 from .scratch import Scratch
+from .weights import Check
 
 
 @dataclass(frozen=True)

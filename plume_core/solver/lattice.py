@@ -18,7 +18,7 @@ from ..scenario.frame import Grid
 from .mesh import Mesh
 from .quads import Quads
 from .rasterise import rasterise
-from .weights import cell_weights
+from .weights import Check, cell_means, cell_weights
 
 # Nodes to a cell's side, and the distances in cells over which the layer hands over to the next.
 _LAYERS = ((8, 1.2, 2.2), (4, 8.0, 13.0), (2, 22.0, 34.0))
@@ -78,48 +78,42 @@ class Layer:
         # The mean over a cell is the same as a mean over a cell's worth of source nodes.
         self._emission = _moving_mean(_moving_mean(nodes, fineness).T, fineness).T
 
-    @cached_property
-    def _weights(self) -> sparse.coo_array:
-        """Weights of the fine cells at every offset from a node."""
-        fineness = self._fineness
-        corner = (self._least - 1.0) * fineness + 1
-        rows, columns = self._span * fineness
-        return cell_weights(corner, (rows, columns), self._grid.steps / fineness, self._mesh)
+    @property
+    def _stencil(self) -> tuple[Floats, tuple[int, int], Floats, Mesh]:
+        """The fine cells at every offset from a node, as `cell_weights` takes them."""
+        rows, columns = self._span * self._fineness
+        corner = (self._least - 1.0) * self._fineness + 1
+        return corner, (rows, columns), self._grid.steps / self._fineness, self._mesh
 
     @cached_property
     def _weights_by_offset(self) -> sparse.csr_array:
-        return self._weights.tocsr()
+        return cell_weights(*self._stencil).tocsr()
 
-    @cached_property
-    def _phases(self) -> Floats:
-        return _by_phase(self._emission, self._fineness)
-
-    @cached_property
-    def _spectra(self) -> tuple[tuple[int, int], Floats]:
-        # Whatever wraps round must miss the part that is kept.
-        begin = -self._first - self._least
-        full = self._phases.shape[1:] + self._span - 1
-        needed = np.maximum(np.minimum(begin + self._grid.shape, full), full - np.maximum(begin, 0))
-        rows, columns = (_fast_length(int(size)) for size in needed)
-        return (rows, columns), fft.rfft2(self._phases.astype(float), (rows, columns))
-
-    def means(self, totals: Floats) -> Floats:
-        """The cell means (rows, columns) that values on the nodes give."""
-        fineness = self._fineness
-        kernel = np.reshape(self._weights @ (totals * self._shares), self._span * fineness)
-        kernels = _by_phase(kernel, fineness)[::-1]
+    def means(self, totals: Floats, check: Check) -> Iterator[Floats]:
+        """The cell means (rows, columns) of each quantity in `totals` (quantities, nodes)."""
+        phases = _by_phase(self._emission, self._fineness)
+        begin, shape = -self._first - self._least, np.array(self._grid.shape)
+        fine_kernels = cell_means(*self._stencil, totals * self._shares, check)
+        kernels = (_by_phase(kernel, self._fineness)[::-1] for kernel in fine_kernels)
         if self._span.max() <= _LARGEST_DIRECT:
-            full = _convolve_directly(self._phases, kernels)
-        else:
-            size, spectra = self._spectra
-            pairs = zip(kernels, spectra, strict=True)
-            full = fft.irfft2(
-                sum(fft.rfft2(one.astype(float), size) * spectrum for one, spectrum in pairs), size
-            )
-            full[full < 1e-13 * full.max()] = 0  # the transforms' rounding
-            rows, columns = self._phases.shape[1:] + self._span - 1
-            full = full[:rows, :columns]
-        return _crop(full, -self._first - self._least, np.array(self._grid.shape))
+            yield from (_crop(_convolve_directly(phases, each), begin, shape) for each in kernels)
+            return
+
+        full = phases.shape[1:] + self._span - 1
+        # Whatever wraps round must miss the part that is kept.
+        needed = np.maximum(np.minimum(begin + shape, full), full - np.maximum(begin, 0))
+        size = [_fast_length(int(length)) for length in needed]
+
+        def spectrum(values: Floats) -> Floats:
+            check()
+            return fft.rfft2(values.astype(float), size)
+
+        spectra = [spectrum(phase) for phase in phases]
+        for kernel in kernels:
+            pairs = zip(kernel, spectra, strict=True)
+            result = fft.irfft2(sum(spectrum(one) * other for one, other in pairs), size)
+            result[result < 1e-13 * result.max()] = 0  # the transforms' rounding
+            yield _crop(result[: full[0], : full[1]], begin, shape)
 
     def add_weights(self, weights: Floats, used: Bools, first: Ints, shape: Ints) -> None:
         """Add the weights (nodes, cells) of a block of cells, and mark the nodes `used`."""

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .emitters import Check, Weights
+from .emitters import Weights
 from .job import Job
+from .weights import Check
 
 
 class Receptors:

@@ -10,12 +10,12 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..scenario.frame import Grid
-from .emitters import Check, Weights
+from .emitters import Weights
 from .lattice import Layer, layers
 from .mesh import Mesh
 from .patches import dense_patches
 from .quads import Quads
-from .weights import sample_weights
+from .weights import Check, sample_weights
 from .window import Window
 
 _BLOCK = 20  # cells to the side of a block whose weights are held as one dense array
@@ -54,9 +54,8 @@ class Surfaces:
     def cell_means(self, totals: Floats, check: Check) -> Floats:
         maps = np.zeros((len(totals), *self.grid.shape), np.float32)
         for layer in self._layers:
-            for cells, values in zip(maps, totals, strict=True):
-                check()
-                cells += layer.means(values)
+            for cells, part in zip(maps, layer.means(totals, check), strict=True):
+                cells += part
         if self._distant:
             coarse, rows, columns = self._distant
             maps += rows @ coarse.cell_means(totals, check) @ columns.T

@@ -1,6 +1,7 @@
 """Geometry as weights on the nodes round a source: a target's value is weights @ node values."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -8,9 +9,13 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from .mesh import Mesh
+from .window import Window
+
+Check = Callable[[], None]  # raises if the run is to stop
 
 NEAREST = 1.0  # [m]; a point closer to a point source is taken to be this far away
 _RAY_CELLS = 2  # cells this near the source's own are integrated along rays
+_TILE = 200  # cells to a side
 _RAYS = 3  # to each bearing
 _CENTRE_ONLY = 40  # cells from the source beyond which the narrowest plume is wider than a cell
 _POINTS_TIMES_DISTANCE = 24  # quadrature points across a nearer cell, times its distance
@@ -79,6 +84,19 @@ def cell_weights(
         pairs = zip((east, north, weight, cells), (*offsets.T, shares, owners), strict=True)
         east, north, weight, cells = (np.concatenate(pair, dtype=pair[0].dtype) for pair in pairs)
     return sample_weights(east, north, weight, cells, shape[0] * shape[1], mesh)
+
+
+def cell_means(
+    corner: Floats, shape: tuple[int, int], steps: Floats, mesh: Mesh, totals: Floats, check: Check
+) -> Floats:
+    """`cell_weights` applied to `totals` (quantities, nodes), a cache-sized tile at a time."""
+    means = np.empty((len(totals), *shape), np.float32)
+    for tile in Window((0, 0), shape).tiles(_TILE):
+        check()
+        weights = cell_weights(corner + tile.first, tile.shape, steps, mesh)
+        for cells, values in zip(means, totals, strict=True):
+            cells[tile.slices] = np.reshape(weights @ values, tile.shape)
+    return means
 
 
 def ring_sums(weights: sparse.csc_array, mesh: Mesh) -> sparse.csr_array:
