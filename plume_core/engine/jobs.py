@@ -63,7 +63,7 @@ def build_job(
 
 def _source_corners(scenario: Scenario) -> Floats:
     """The corners of the box round all sources."""
-    shapes = [source.geometry for source in (*scenario.areas, *scenario.roads)]
+    shapes = [area.geometry for area in scenario.areas] + [road.geometry for road in scenario.roads]
     places = np.concatenate(
         [
             np.reshape([(stack.x, stack.y) for stack in scenario.stacks], (-1, 2)),

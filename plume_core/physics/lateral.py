@@ -1,7 +1,6 @@
 """Spread across the wind: a Gaussian core, and a share that meanders round the source."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from .air import Air
@@ -12,7 +11,7 @@ _REFERENCE_HEIGHT = 0.46  # [m] of the releases from which the spread's formula 
 _GROUND_LAYER = 5.0  # [m]
 
 
-def sigma_y(sigma_v: ArrayLike, travel_time: ArrayLike) -> Floats:
+def sigma_y(sigma_v: Floats | float, travel_time: Floats | float) -> Floats:
     """Crosswind spread [m] after a travel time [s], for models that know nothing of height.
 
     Draxler's (1976) function as Irwin (1983) recommends it.
@@ -21,10 +20,10 @@ def sigma_y(sigma_v: ArrayLike, travel_time: ArrayLike) -> Floats:
 
 
 def sigma_y_by_height(
-    sigma_v: ArrayLike,
-    travel_time: ArrayLike,
-    source_height: ArrayLike,
-    mixing_height: ArrayLike,
+    sigma_v: Floats | float,
+    travel_time: Floats | float,
+    source_height: Floats | float,
+    mixing_height: Floats | float,
 ) -> Floats:
     """Crosswind spread [m] after a travel time [s], as in AERMOD (Cimorelli et al. 2005).
 

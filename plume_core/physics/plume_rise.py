@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from .air import GRAVITY, Air
@@ -26,7 +25,7 @@ class Rise:
     height_aloft: Floats
     ceiling: Floats  # the greatest height of the rest
 
-    def climb(self, distance: ArrayLike) -> Floats:
+    def climb(self, distance: Floats | float) -> Floats:
         """The rise at distances that broadcast as (..., hours), with no regard to the lid."""
         growing = np.cbrt((self.linear + self.quadratic * distance) * distance)
         return np.minimum(growing, self.final)
@@ -64,12 +63,12 @@ def rise(
 
 
 def holland_rise(
-    exit_velocity: ArrayLike,
-    diameter: ArrayLike,
-    wind: ArrayLike,
-    pressure_pa: ArrayLike,
-    exit_temperature: ArrayLike,
-    air_temperature: ArrayLike,
+    exit_velocity: Floats | float,
+    diameter: Floats | float,
+    wind: Floats | float,
+    pressure_pa: Floats | float,
+    exit_temperature: Floats | float,
+    air_temperature: Floats | float,
 ) -> Floats:
     """Holland's (1953) final rise [m]. A gas colder than the air rises by momentum alone."""
     warmth = np.maximum(1 - np.divide(air_temperature, exit_temperature), 0)

@@ -1,7 +1,6 @@
 """Wind and turbulence against height. SI units; `z` broadcasts as (..., hours)."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from .air import GRAVITY, VON_KARMAN, Air
@@ -15,7 +14,7 @@ LEAST_SIGMA_V = 0.2  # [m/s]
 LEAST_LAPSE, LEAST_CAP = 0.002, 0.005
 
 
-def wind_speed(air: Air, z: ArrayLike) -> Floats:
+def wind_speed(air: Air, z: Floats | float) -> Floats:
     """The similarity profile through the measured wind, constant above the mixing height.
 
     Heights count from the roughness length, so the wind is 0 at z = 0.
@@ -30,7 +29,7 @@ def _shape(air: Air, z: Floats) -> Floats:
     return np.log1p(z / air.roughness) - aloft + ground
 
 
-def diffusivity(air: Air, z: ArrayLike) -> Floats:
+def diffusivity(air: Air, z: Floats | float) -> Floats:
     """Vertical eddy diffusivity [m²/s].
 
     The surface-layer form of Businger et al. (1971), with Dyer's (1974) factor when unstable.
@@ -58,7 +57,7 @@ def _residual_sigma_w(air: Air) -> Floats:
     return 0.02 * wind_speed(air, air.mixing_height)
 
 
-def sigma_w(air: Air, z: ArrayLike) -> Floats:
+def sigma_w(air: Air, z: Floats | float) -> Floats:
     """Spread of the vertical wind: shear, convection and residual (Cimorelli et al. 2005)."""
     depth = np.minimum(z / air.mixing_height, 1)
     shear = 1.3 * air.friction_velocity * np.sqrt(1 - depth) + _residual_sigma_w(air) * depth
@@ -66,13 +65,13 @@ def sigma_w(air: Air, z: ArrayLike) -> Floats:
     return np.sqrt(shear**2 + convective)
 
 
-def skewness_w(air: Air, z: ArrayLike) -> Floats:
+def skewness_w(air: Air, z: Floats | float) -> Floats:
     """Skewness of the vertical wind, from a third moment of 0.125 w*³ (Weil et al. 1997)."""
     third_moment = np.minimum(1.25 * (z / air.mixing_height), 0.125) * air.convective_velocity**3
     return third_moment / sigma_w(air, z) ** 3
 
 
-def sigma_v(air: Air, z: ArrayLike) -> Floats:
+def sigma_v(air: Air, z: Floats | float) -> Floats:
     """Spread of the crosswind: shear and convection (Cimorelli et al. 2005)."""
     depth = np.minimum(z / air.mixing_height, 1)
     surface = 3.6 * air.friction_velocity**2
@@ -92,7 +91,7 @@ def entrainment_velocity(air: Air) -> Floats:
     return (np.sqrt(lid**2 + growth * half_hour) - lid) / half_hour
 
 
-def buoyancy_frequency(air: Air, z: ArrayLike) -> Floats:
+def buoyancy_frequency(air: Air, z: Floats | float) -> Floats:
     """N [1/s] at a height in stable air, or above the lid of a convective layer.
 
     Similarity holds to 100 m, and the gradient fades above (Cimorelli et al. 2005).

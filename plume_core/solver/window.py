@@ -20,8 +20,9 @@ class Window:
         return self.shape[0] * self.shape[1]
 
     @property
-    def slices(self) -> tuple[slice, ...]:
-        return tuple(slice(a, a + n) for a, n in zip(self.first, self.shape, strict=True))
+    def slices(self) -> tuple[slice, slice]:
+        (row, column), (rows, columns) = self.first, self.shape
+        return slice(row, row + rows), slice(column, column + columns)
 
     def tiles(self, side: int) -> list["Window"]:
         """Nearly equal parts, none longer than `side`."""
