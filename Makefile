@@ -24,9 +24,10 @@ validate: $(READY)  ## Accuracy; rewrites docs/validation.md. ARGS picks cases i
 bench: $(READY)  ## Speed; rewrites docs/speed.md. ARGS picks cases instead
 	$(IN_ENV) python -m benchmarks.bench $(or $(ARGS),--write)
 
-docs: $(READY)  ## Rewrite the reference and redraw the models' figures
+docs: $(READY)  ## Rewrite the reference and redraw the figures
 	$(IN_ENV) python -m plume_core.schema.reference > docs/reference.md
 	$(IN_ENV) python -m benchmarks.model_figures
+	PLUME_FIGURES=$(CURDIR)/docs/images $(IN_ENV) python -m pytest -q tests/qgis_tests/test_planting_tutorial.py
 
 strings: $(READY)  ## The plugin's texts, for a translator, as build/plume.ts
 	$(IN_ENV) python resources/tools/strings.py build/plume.ts

@@ -99,8 +99,10 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     belts = [shape for shape, _ in session.drawn.read("belt", session.crs())]
     assert len(belts) == len(plots)
     assert QgsGeometry.unaryUnion(belts).area() == pytest.approx(5e4, rel=0.01)
-    last = plots[-1].geometry().pointOnSurface().asPoint()
-    desktop.draw("move", (last.x(), last.y()))
+    # The northmost, where a click cannot hit the road.
+    unwanted = max(plots, key=lambda plot: plot.geometry().centroid().asPoint().y())
+    middle = unwanted.geometry().pointOnSurface().asPoint()
+    desktop.draw("move", (middle.x(), middle.y()))
     desktop.press(desktop.page(SourcesPage).remover)
     desktop.draw("receptor", SCHOOL)
     desktop.set_source(name="School")
@@ -111,8 +113,8 @@ def test_from_an_empty_project_to_a_plan_that_is_edited_and_run_again(desktop):
     photograph(desktop, "effect")
     assert session.results.files_in_sight() == ["belt_effect_percent.tif"]
     assert not session.results.group(ROLE).itemVisibilityChecked()
-    assert plots[-1]["name"] not in column(effect.belts, 0)
-    caught = plan["caught_kg_yr"] - plots[-1]["caught_kg_yr"]
+    assert unwanted["name"] not in column(effect.belts, 0)
+    caught = plan["caught_kg_yr"] - unwanted["caught_kg_yr"]
     assert float(column(effect.belts, 2)[0]) == pytest.approx(caught, rel=0.02)
     change, uptake, airflow = (float(column(effect.receptors, index)[0]) for index in (1, 2, 3))
     assert uptake < 0 and change == pytest.approx(uptake + airflow, abs=1)
