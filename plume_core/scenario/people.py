@@ -15,6 +15,7 @@ from .frame import Grid
 from .places import Places, read_places
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")
+_LARGEST_COUNTED = 25_000_000  # cells; a country's raster is plainly wider than the map
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class People:
     cells: Floats  # (rows, columns), from a raster or polygons
     points: Floats  # (n, 2) in true metres
     point_weights: Floats
-    beyond_grid: float = 0.0  # the weight of polygons that the grid does not hold
+    beyond_grid: float = 0.0  # the weight of polygons or raster cells that the grid does not hold
     unweighted: int = 0  # features whose weight is empty, which count as 0
 
     def on_grid(self, grid: Grid) -> Floats:
@@ -47,7 +48,8 @@ def read_people(
     if isinstance(source, str) and source.lower().endswith(RASTER_SUFFIXES):
         if column or weights:
             raise InputError(f"{label} is a raster, whose cells are the weights. Give no others.")
-        return People(_raster(require_file(source), grid), np.zeros((0, 2)), np.zeros(0))
+        cells, total = _raster(require_file(source), grid)
+        return People(cells, np.zeros((0, 2)), np.zeros(0), max(total - float(cells.sum()), 0))
     places = read_places(source, label, crs, grid.frame, layer, column, points=True)
     is_point = shapely.get_dimensions(places.geometries) == 0
     points, polygons = places.geometries[is_point], places.geometries[~is_point]
@@ -112,7 +114,8 @@ def _spread(polygons: Floats, weights: Floats, grid: Grid) -> Floats:
     return cells
 
 
-def _raster(path: Path, grid: Grid) -> Floats:
+def _raster(path: Path, grid: Grid) -> tuple[Floats, float]:
+    """The people in each cell, and in the whole raster unless that is too large to count."""
     import rasterio
     from rasterio.errors import NotGeoreferencedWarning, RasterioError
     from rasterio.warp import Resampling, reproject
@@ -146,6 +149,11 @@ def _raster(path: Path, grid: Grid) -> Floats:
                         f"{path.name} has cells of {least:g} people. If that stands for missing "
                         "data, make it the raster's no-data value."
                     )
-                return np.nan_to_num(warped(raster, Resampling.sum)) * raster.scales[0]
+                total = 0.0
+                if raster.width * raster.height <= _LARGEST_COUNTED:
+                    values = raster.read(1, masked=True).filled(0)
+                    total = float(values.sum(where=values > 0, dtype=float))
+                scale = raster.scales[0]
+                return np.nan_to_num(warped(raster, Resampling.sum)) * scale, total * scale
     except RasterioError as error:
         raise InputError(f"{path.name} cannot be read as a raster: {error}") from None

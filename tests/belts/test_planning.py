@@ -15,7 +15,7 @@ from plume_core import InputError, load_scenario
 from plume_core.cli import main
 from plume_core.planning.plots import cut_plots
 from plume_core.scenario import write_scenario
-from plume_core.scenario.people import people_on_grid
+from plume_core.scenario.people import people_on_grid, read_people
 from tests.belts.helpers import AREA, ROAD, STACK, at, belt, box, document, run
 
 PLANTING = {
@@ -212,6 +212,14 @@ def test_people_are_neither_lost_nor_made_in_resampling(tmp_path, cell):
     cells = np.array([[10, 20, -1], [0, 300, 5]], "int16")
     path = write_raster(tmp_path / "people.tif", cells, cell, nodata=-1)
     assert people_on_grid(path, load_scenario(document()).grid).sum() == pytest.approx(335)
+
+
+def test_a_raster_s_people_beyond_the_grid_are_counted_apart(tmp_path):
+    cells = np.zeros((1, 400), "float32")
+    cells[0, [0, 1, -1]] = 30, np.nan, 12
+    path = write_raster(tmp_path / "wide.tif", cells, 25)
+    people = read_people(path, "People", load_scenario(document()).grid, CRS)
+    assert (people.cells.sum(), people.beyond_grid) == pytest.approx((30, 12))
 
 
 def test_a_raster_with_an_unflagged_code_or_no_crs_is_refused(tmp_path):

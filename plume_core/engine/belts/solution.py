@@ -17,6 +17,8 @@ from .study import OpenGround, at_targets, calibration, ratio
 
 # A percentage of less than this share of the highest concentration says nothing.
 _TRACE = 1e-6
+# Nor, on the map, one of less than this share of the mean: beside a plume it would paint noise.
+_FAINT = 0.02
 
 
 def disperse_with_belts(
@@ -57,7 +59,10 @@ def disperse_with_belts(
         fields[name] = field(fields[name].quantity, fields[name].description, values)
     change = after - before
     airflow = np.maximum(open_ground + effect.airflow, 0) - before
-    percent = 100 * change / np.maximum(before, _TRACE * before.max() or 1)
+    least = np.full_like(before, _TRACE * before.max() or 1)
+    if cells := len(before) - len(scenario.receptors):
+        least[:cells] = max(least[0], _FAINT * before[:cells].mean())
+    percent = 100 * change / np.maximum(before, least)
     fields |= {
         "belt_effect": field("difference", "Change by the belts", change),
         "belt_effect_percent": field("percent", "Change by the belts, in per cent", percent),
