@@ -10,6 +10,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingUtils, QgsProject
 
 _ENDING = "_plume"
+_TEMPORARY = "plume-"
 
 
 def file_of(layer: QgsMapLayer) -> Path:
@@ -30,7 +31,10 @@ class Workspace:
         self._temporary: Path | None = None
 
     def reset(self) -> None:
-        self._temporary = None
+        """A plugin that is loaded anew takes over the temporary folder that its layers are in."""
+        folders = sorted(Path(QgsProcessingUtils.tempFolder()).glob(f"{_TEMPORARY}*"))
+        in_use = (folder for folder in folders if any(layers_within(self._project, folder)))
+        self._temporary = next(in_use, None)
 
     @property
     def folder(self) -> Path:
@@ -38,7 +42,7 @@ class Workspace:
             return self._home()
         if self._temporary is None:
             scratch = QgsProcessingUtils.tempFolder()  # QGIS removes it on exit
-            self._temporary = Path(tempfile.mkdtemp(prefix="plume-", dir=scratch))
+            self._temporary = Path(tempfile.mkdtemp(prefix=_TEMPORARY, dir=scratch))
         return self._temporary
 
     def new_path(self, stem: str, suffix: str = "") -> Path:

@@ -165,3 +165,7 @@ def test_the_plugin_loads_again_without_the_scientific_packages_and_keeps_its_se
     desktop.session.run()
     desktop.wait()
     assert desktop.session.results.record()["budget"]["emitted"] == pytest.approx(7)
+    desktop.reopen()  # the first save, which must rescue the files that the old plugin made
+    home = str(desktop.folder / "project_plume")
+    assert all(layer.source().startswith(home) for layer in desktop.project.mapLayers().values())
+    assert desktop.session.document()["stack"][0]["emission_g_s"] == 7
