@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterNumber,
     QgsProcessingUtils,
 )
@@ -86,6 +87,20 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def icon(self) -> QIcon:
         return icon("plume")
+
+    def checkParameterValues(
+        self, parameters: Parameters, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """QGIS's own refusal lists no choices, and qgis_process's help numbers them."""
+        for choice in self.parameterDefinitions():
+            value = parameters.get(choice.name())
+            is_named = isinstance(choice, QgsProcessingParameterEnum) and choice.usesStaticStrings()
+            if is_named and value is not None and not choice.checkValueIsAcceptable(value, context):
+                text = tr("Give {parameter} by name, as one of: {names}.")
+                return False, text.format(
+                    parameter=choice.name(), names=", ".join(choice.options())
+                )
+        return super().checkParameterValues(parameters, context)
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback

@@ -15,6 +15,7 @@ from qgis.core import (
 from ...plume_core.errors import InputError
 from ...plume_core.schema import TABLES
 from ...plume_core.schema.land_covers import LAND_COVERS
+from ...plume_core.schema.matching import names_degrees
 from ...plume_core.schema.pollutants import POLLUTANTS
 from ..assets import tr
 from ..documents import Document
@@ -72,7 +73,7 @@ class FromLayers(Algorithm):
             return self.parameterAsString(parameters, name, context)
 
         layers = self._layers(parameters, context)
-        document: Document = {"crs": layers[0]["crs"], "layer": layers}
+        document: Document = {"crs": _crs_of(layers), "layer": layers}
         for table, keys in _FURTHER_NUMBERS.items():
             document[table] = self.numbers(keys, parameters, context)
         if text("WEATHER_FILE"):
@@ -105,3 +106,17 @@ class FromLayers(Algorithm):
         if not layers:
             raise InputError(tr("Give a layer of stacks, areas or roads."))
         return layers
+
+
+def _crs_of(layers: list[Document]) -> str:
+    """That of the first layer that has one. A plain table has none, unless it gives longitudes."""
+    if crs := next((layer["crs"] for layer in layers if "crs" in layer), None):
+        return crs
+    for table in layers:
+        if not any(map(names_degrees, next(iter(table["rows"]), ()))):
+            text = tr(
+                'The table "{name}" has no geometry, so its CRS is unknown. Give it longitude and '
+                'latitude columns, or use "Create points layer from table" first.'
+            )
+            raise InputError(text.format(name=table["name"]))
+    return "EPSG:4326"

@@ -91,7 +91,9 @@ def model_table(
         else "",
     }
     for name, makers in MODEL_MAPS.items():
-        if table["name"] not in makers and parameters.get(name):
+        # Batch mode gives a skipped output as a definition without a path.
+        is_wanted = algorithm.parameterAsOutputLayer(parameters, name, context)
+        if is_wanted and table["name"] not in makers:
             problem = tr("The {model} model makes no {map}. Skip that output, or choose {makers}.")
             raise InputError(
                 problem.format(model=table["name"], map=name, makers=", ".join(makers))

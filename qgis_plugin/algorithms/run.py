@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
+from ...plume_core.errors import InputError
 from ..assets import tr
 from ..preferences import computing_options
 from .base import Parameters
@@ -41,8 +42,11 @@ class Run(FromLayers):
         add = self.addParameter
         self.add_scenario_parameters()
         add_model_parameters(self)
-        add(QgsProcessingParameterRasterDestination("CONCENTRATION", tr("Concentration")))
-        add(QgsProcessingParameterRasterDestination("DEPOSITION", tr("Deposition"), optional=True))
+        for name, label in (
+            ("CONCENTRATION", tr("Concentration")),
+            ("DEPOSITION", tr("Deposition")),
+        ):
+            add(QgsProcessingParameterRasterDestination(name, label, optional=True))
         add_model_maps(self)
         label = tr("All maps, tables and the report")
         add(QgsProcessingParameterFolderDestination("OUTPUT_FOLDER", label, None, True, False))
@@ -57,6 +61,8 @@ class Run(FromLayers):
         }
         folder = self.parameterAsFileOutput(parameters, "OUTPUT_FOLDER", context)
         scenario = self.scenario(parameters, context)
+        if not files and not folder:
+            raise InputError(tr("Name an output: CONCENTRATION, DEPOSITION or OUTPUT_FOLDER."))
         scenario["model"] = model_table(self, parameters, context, scenario["crs"])
         arguments = {
             "scenario": {key: value for key, value in scenario.items() if value},

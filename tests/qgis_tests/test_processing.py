@@ -3,10 +3,13 @@ import json
 import numpy as np
 import processing
 import pytest
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
     QgsApplication,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsRasterLayer,
@@ -79,6 +82,50 @@ def test_a_layer_of_several_pollutants_needs_a_choice(desktop):
         for source in (layer, stacks(5))
     )
     np.testing.assert_array_equal(found, expected)
+
+
+def test_batch_mode_with_its_optional_cells_left_empty(desktop):
+    layer = stacks(5)
+    dialog = BatchAlgorithmDialog(
+        QgsApplication.processingRegistry().algorithmById("plume:run").create()
+    )
+    panel = dialog.mainWidget()
+    panel.addRow()
+    for row, bearing in enumerate((270, 90)):
+        given = {"STACKS": layer.id(), "WIND_FROM_DEG": bearing, "EXTENT": EXTENT, "CELL_M": 100}
+        for name, value in given.items():
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(
+                value, QgsProcessingContext()
+            )
+        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["CONCENTRATION"])
+        cell.setValue(str(desktop.folder / f"{bearing}.tif"))
+    dialog.runAlgorithm()
+    desktop.wait(lambda: dialog.runButton().isEnabled())
+    dialog.close()
+    for bearing in (270, 90):
+        assert (desktop.folder / f"{bearing}.tif").exists()
+    eastward, westward = (cells(desktop.folder / f"{bearing}.tif") for bearing in (270, 90))
+    assert eastward[:, 20:].sum() > 0.9 * eastward.sum() > 0
+    assert westward[:, :20].sum() > 0.9 * westward.sum() > 0
+
+
+def test_deposition_alone_from_a_plain_table(desktop):
+    def table(x, y):
+        fields = "&".join(f"field={name}:double" for name in (x, y, "height_m", "emission_g_s"))
+        return scratch_layer(f"None?{fields}", [("", 15, 49.65, 20, 5)])
+
+    keys = {"STACKS": table("lon", "lat"), "CELL_M": 200, "DEPOSITION": "TEMPORARY_OUTPUT"}
+    feedback = QgsProcessingFeedback()
+    assert not cells(processing.run("plume:run", keys, feedback=feedback)["DEPOSITION"]).any()
+    assert "Nothing deposits" in feedback.textLog()
+    assert cells(processing.run("plume:run", keys | {"POLLUTANT": "SO2"})["DEPOSITION"]).any()
+    for change, advice in (
+        ({"STACKS": table("x", "y")}, "its CRS is unknown"),
+        ({"DEPOSITION": None}, "Name an output"),
+        ({"STABILITY": "3"}, "by name, as one of: A, B"),
+    ):
+        with pytest.raises(QgsProcessingException, match=advice):
+            processing.run("plume:run", keys | change)
 
 
 def test_the_modeller_can_chain_it(desktop):

@@ -14,21 +14,22 @@ from ...output.folder import check_folder, replacing
 from ...output.record import describe_layers
 from ...output.result import RECORD
 from ...scenario import load_scenario
+from ...scenario.model import Scenario
 from ..serve import Job
 
 
 def run(job: Job, scenario: Any, folder: str, **computing: Any) -> str:
     """Run a scenario's file or keys, and write the results folder."""
     check_folder(folder, RECORD, overwrite=True)
-    _compute(job, scenario, computing).write(folder, overwrite=True)
+    _compute(job, load_scenario(scenario), computing).write(folder, overwrite=True)
     return folder
 
 
-def _compute(job: Job, scenario: Any, computing: dict[str, Any]) -> Result:
+def _compute(job: Job, scenario: Scenario, computing: dict[str, Any]) -> Result:
     def progress(fraction: float, message: str) -> None:
         job.progress(0.9 * fraction, message)
 
-    result = run_scenario(load_scenario(scenario), progress, job.cancel, **computing)
+    result = run_scenario(scenario, progress, job.cancel, **computing)
     job.progress(0.9, "Writing the results")
     return result
 
@@ -42,15 +43,18 @@ def run_to_files(
             raise InputError(f'"{path.name}" would be a GeoTIFF. Give it the ending .tif.')
     if folder:
         check_folder(folder, RECORD, overwrite=True)
-    result = _compute(job, scenario, computing)
-    if len(result.pollutants) > 1:
-        raise InputError(f"The layers emit {', '.join(result.pollutants)}. Choose the pollutant.")
+    loaded = load_scenario(scenario)
+    if len(names := [pollutant.name for pollutant in loaded.pollutants]) > 1:
+        raise InputError(f"The layers emit {', '.join(names)}. Choose the pollutant.")
+    result = _compute(job, loaded, computing)
     maps, warnings = {about["name"]: about for about in describe_layers(result)}, result.warnings
     if "deposition" in files and "deposition" not in maps and "dry_deposition" in maps:
         maps["deposition"] = maps["dry_deposition"]
         warnings.append("Wet deposition is unavailable, so the map holds dry deposition only.")
     if lacking := sorted(files.keys() - maps.keys()):
         raise InputError(f"This run makes no map of {' or '.join(lacking)}. Skip that output.")
+    if "deposition" in files and not result.rasters[maps["deposition"]["name"]].any():
+        warnings.append("Nothing deposits: the map is zero. Choose a pollutant that does.")
     with tempfile.TemporaryDirectory() as scratch:
         written = result.write(folder or Path(scratch, "run"), overwrite=True, report=bool(folder))
         _place({Path(path): written / maps[name]["file"] for name, path in files.items()})
