@@ -20,7 +20,7 @@ from .preview import Preview
 from .session import Session
 from .tools import MapTool, draw_tool, tool_button
 from .tools.move import MoveTool
-from .view import leave_welcome_page
+from .view import frame_blank_map, leave_welcome_page
 from .widgets import Fold, note, row
 
 
@@ -63,6 +63,7 @@ class Dock(QgsDockWidget):
         session.canvas.mapToolSet.connect(self._show_hint)
         session.drawn.picked.connect(self._show_sources)
         session.ran.connect(lambda: self.tabs.setCurrentWidget(self._areas["results"]))
+        self.footer.run.clicked.connect(self._stop_drawing)
         self.footer.live.setChecked(preference("preview", True))
         self.footer.live.toggled.connect(lambda live: set_preference("preview", live))
         self.footer.live.toggled.connect(self._follow_visibility)
@@ -77,6 +78,12 @@ class Dock(QgsDockWidget):
         if isinstance(tool := self.session.canvas.mapTool(), MapTool):
             self.session.canvas.unsetMapTool(tool)
 
+    def _stop_drawing(self) -> None:
+        """The next click is on the result, and should not add a source."""
+        tool = self.session.canvas.mapTool()
+        if tool in self.tools.values() and tool is not self.tools["move"]:
+            self.session.iface.actionPan().trigger()
+
     def _show_sources(self) -> None:
         """Bring up a picked feature's form, but not over a page whose own tool is drawing."""
         if self.session.canvas.mapTool() in self.tools.values():
@@ -87,6 +94,9 @@ class Dock(QgsDockWidget):
         self.hint.setVisible(isinstance(tool, MapTool))
         if isinstance(tool, MapTool):
             leave_welcome_page(self.session.canvas)
+            if not self.session.project.count():
+                with self.session.reporting():
+                    frame_blank_map(self.session.canvas)
 
     def _add_tabs(self) -> None:
         titles = {

@@ -71,7 +71,7 @@ class Jobs(QObject):
         if isinstance(error, Cancelled):
             return
         if isinstance(error, InputError | OSError):
-            self._messages.error(str(error))
+            self._messages.refusal(str(error))
             return
         detail = getattr(error, "detail", "") or "".join(traceback.format_exception(error))
         log(detail, Qgis.MessageLevel.Critical)

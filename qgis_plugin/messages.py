@@ -1,16 +1,19 @@
 """Advice in QGIS's message bar. Users' text stays text, and tracebacks go to the log."""
 
 import html
+import math
 from collections.abc import Callable
 
 from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
-from qgis.PyQt.QtWidgets import QMessageBox, QPushButton
+from qgis.PyQt.QtWidgets import QMessageBox, QPushButton, QTextBrowser
 
 from .assets import tr
 
 Remedy = tuple[str, Callable[[], object]]  # a button's label and what it does
 _LONGEST = 400  # characters that the bar can show
+_MOST_LINES = 6
+_REFUSAL = "plume_refusal"
 
 
 def as_html(text: str) -> str:
@@ -19,6 +22,16 @@ def as_html(text: str) -> str:
 
 def log(text: str, level: Qgis.MessageLevel = Qgis.MessageLevel.Warning) -> None:
     QgsMessageLog.logMessage(text, "Plume", level, notifyUser=False)
+
+
+def _grow_with_text(view: QTextBrowser) -> None:
+    """QGIS shows one line of a message, whose cure is at its end."""
+    layout, most = view.document().documentLayout(), _MOST_LINES * view.fontMetrics().lineSpacing()
+    layout.documentSizeChanged.connect(
+        lambda size: view.setFixedHeight(
+            min(math.ceil(size.height()), most) + view.height() - view.viewport().height()
+        )
+    )
 
 
 class Messages:
@@ -34,6 +47,15 @@ class Messages:
     def error(self, text: str, *remedies: Remedy) -> None:
         self._push(text, remedies, Qgis.MessageLevel.Critical, 0)
 
+    def refusal(self, text: str) -> None:
+        """An error in the input, which stands until `withdraw_refusals`."""
+        self._push(text, (), Qgis.MessageLevel.Critical, 0).setProperty(_REFUSAL, True)
+
+    def withdraw_refusals(self) -> None:
+        for item in self._bar.items():
+            if item.property(_REFUSAL):
+                self._bar.popWidget(item)
+
     def clear(self) -> None:
         """Withdraw our messages, which a new attempt makes stale."""
         for item in self._bar.items():
@@ -42,7 +64,7 @@ class Messages:
 
     def _push(
         self, text: str, remedies: tuple[Remedy, ...], level: Qgis.MessageLevel, seconds: int
-    ) -> None:
+    ) -> QgsMessageBarItem:
         brief = " ".join(text.split())
         if len(brief) > _LONGEST or text.count("\n") > 1:
             brief = brief[:_LONGEST] + ("…" if len(brief) > _LONGEST else "")
@@ -53,7 +75,10 @@ class Messages:
             button = QPushButton(label)
             button.clicked.connect(lambda _, action=action: action())
             item.layout().addWidget(button)
+        if view := item.findChild(QTextBrowser):
+            _grow_with_text(view)
         self._bar.pushItem(item)
+        return item
 
     def _show_all(self, text: str) -> None:
         box = QMessageBox(QMessageBox.Icon.Information, "Plume", as_html(text), parent=self._bar)

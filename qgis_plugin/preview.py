@@ -17,7 +17,6 @@ from .messages import log
 if TYPE_CHECKING:
     from .session import Session
 
-_SOURCES = ("stack", "area", "road")
 _MOST_SOURCES = 500
 _PAUSE_MS = 20  # lets one gesture's signals arrive together
 
@@ -113,13 +112,7 @@ class Preview(QObject):
         self._task = self._session.jobs.ask("preview", arguments, self._draw, self._fail)
 
     def _obstacle(self) -> str | None:
-        session = self._session
-        drawn = [layer for kind, layer in session.drawn.layers().items() if kind in _SOURCES]
-        linked = [link for link in session.linked.links if link.kind in _SOURCES]
-        count = sum(layer.featureCount() for layer in drawn) + sum(
-            map(session.linked.count, linked)
-        )
-        settings = session.settings()
+        count, settings = self._session.source_count(), self._session.settings()
         if count == 0 or settings.get("grid") is False:
             return ""
         if settings.get("weather", {}).keys() & {"file", "rose", "winds"}:

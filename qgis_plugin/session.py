@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .pages.base import Page
 
 AnyPage = TypeVar("AnyPage", bound="Page")
+_SOURCES = ("stack", "area", "road")
 
 
 class Session(QObject):
@@ -67,6 +68,7 @@ class Session(QObject):
         """Say that the scenario has changed."""
         if not self._quiet:
             self.is_newer_than_results = self._changed_in_run = True
+            self.messages.withdraw_refusals()
             self.changed.emit()
 
     def edit(self) -> None:
@@ -95,17 +97,29 @@ class Session(QObject):
 
     def document(self) -> Document:
         """The whole scenario, as `load_scenario` takes it. Raises InputError."""
+        if lack := next(filter(None, (page.lack() for page in self.pages)), ""):
+            raise InputError(lack)
         document = {"format": FORMAT, "crs": crs_text(self.crs()), **self.settings()}
         self.drawn.contribute(document, self.crs())
         self.linked.contribute(document)
         return document
 
+    def source_count(self) -> int:
+        drawn = (layer for kind, layer in self.drawn.layers().items() if kind in _SOURCES)
+        linked = (link for link in self.linked.links if link.kind in _SOURCES)
+        return sum(layer.featureCount() for layer in drawn) + sum(map(self.linked.count, linked))
+
     def run(self) -> None:
         with self.reporting():
             if focus := QApplication.focusWidget():
                 focus.clearFocus()  # takes in a value that is still being typed
+            document = self.document()
+            if not self.source_count():
+                raise InputError(
+                    tr("There is no source yet. Press Stack, Area or Road, and click on the map.")
+                )
             folder = self.results.new_folder()
-            arguments = {"scenario": self.document(), "folder": folder, **computing_options()}
+            arguments = {"scenario": document, "folder": folder, **computing_options()}
             self._changed_in_run &= self.jobs.running
             self.jobs.start(tr("Running"), "run", arguments, self._show_run)
 
@@ -142,6 +156,7 @@ class Session(QObject):
     def load(self) -> None:
         """Take the settings of the project that is open."""
         self.jobs.abandon()
+        self.messages.withdraw_refusals()
         state: Document = {}
         self._is_readable = False
         with self.reporting():

@@ -3,13 +3,16 @@
 import json
 from collections.abc import Iterable
 
-from qgis.core import Qgis, QgsMapLayer, QgsPointXY, QgsRectangle, QgsUnitTypes
+from qgis.core import Qgis, QgsGeometry, QgsMapLayer, QgsPointXY, QgsRectangle, QgsUnitTypes
 from qgis.gui import QgisInterface, QgsMapCanvas
 from qgis.PyQt.QtWidgets import QStackedWidget
 
+from .layers.read import Crs, transformed
 from .layers.results import ABOUT
 
 _WIDEST_M = 300_000
+_SITE_WIDTHS_M = (100, 50_000)
+_BLANK_WIDTH_M = 5000
 
 
 def _units_per_metre(canvas: QgsMapCanvas) -> float:
@@ -43,6 +46,23 @@ def leave_welcome_page(canvas: QgsMapCanvas) -> None:
     """A QGIS that has just started shows its recent projects in place of the map."""
     if isinstance(pages := canvas.parentWidget(), QStackedWidget):
         pages.setCurrentWidget(canvas)
+
+
+def frame_blank_map(canvas: QgsMapCanvas) -> None:
+    """Give a map without layers a site's width. QGIS leaves it with any extent, or with none."""
+    crs, view, metre = (
+        canvas.mapSettings().destinationCrs(),
+        canvas.extent(),
+        _units_per_metre(canvas),
+    )
+    least, most = _SITE_WIDTHS_M
+    if not crs.isValid() or (not view.isEmpty() and least <= view.width() / metre <= most):
+        return
+    middle = QgsGeometry.fromPointXY(crs.bounds().center())
+    centre = transformed(middle, Crs("EPSG:4326"), crs).asPoint()
+    width = _BLANK_WIDTH_M * metre
+    canvas.setExtent(QgsRectangle.fromCenterAndSize(centre, width, width / 2))
+    canvas.refresh()
 
 
 def keep_view(iface: QgisInterface) -> None:

@@ -44,6 +44,10 @@ class Page(QWidget):
     def contribute(self, document: Document) -> None:
         """Add this page's keys to the scenario. Quick, and it never raises."""
 
+    def lack(self) -> str:
+        """What the user must still give here, in the dock's words; empty if nothing."""
+        return ""
+
     def restore(self, document: Mapping[str, Any]) -> None:
         """Show a scenario's keys, and leave out what it leaves out."""
 

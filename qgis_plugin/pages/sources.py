@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 200  # of one kind; a click on the map reaches the others
 _LINES_IN_SIGHT = 4
+_DIGITS_SHOWN = 7  # a converted unit has 15, which the layer keeps
 Picked = tuple[str, int]  # a kind and a feature's id
 
 
@@ -118,7 +119,7 @@ class SourcesPage(Page):
         fields = self.session.drawn.fields(self.picked[0])
         if self.form is None or fields != self._fields:
             self.form = self._new_form(fields, self.session.drawn.kinds[self.picked[0]].main_keys)
-        self.form.set_values(values)
+        self.form.set_values({key: _rounded(value) for key, value in values.items()})
 
     def _new_form(self, fields: list[Field], main_keys: tuple[str, ...]) -> Form:
         if self.form is not None:
@@ -187,3 +188,7 @@ class SourcesPage(Page):
         elif entry is not None:
             with self.session.reporting():
                 self.session.drawn.delete(entry[0], [entry[1]])
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.{_DIGITS_SHOWN}g}") if isinstance(value, float) else value

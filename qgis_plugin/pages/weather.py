@@ -46,6 +46,9 @@ class WeatherPage(Page):
     def contribute(self, document: Document) -> None:
         self.mode.contribute(document)
 
+    def lack(self) -> str:
+        return self.mode.lack()
+
     def restore(self, document: Mapping[str, Any]) -> None:
         weather = document.get("weather", {})
         self.choose(next((name for name, mode in self.modes.items() if mode.claims(weather)), ""))

@@ -62,6 +62,10 @@ class _FromFiles(WeatherMode):
             keys["columns"] = dict(self.columns.chosen)
         document.setdefault("weather", {}).update(keys)
 
+    def lack(self) -> str:
+        advice = tr("Choose a file on the Weather tab, or go back to one steady wind there.")
+        return "" if self.files.values() else advice
+
     def restore(self, document: Mapping[str, Any]) -> None:
         weather = dict(document.get("weather", {}))
         if "day_first" in weather:

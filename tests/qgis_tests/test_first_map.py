@@ -13,9 +13,10 @@ from plume.qgis_plugin.pages.sources import SourcesPage
 from plume.qgis_plugin.pages.start import BASE_MAP_SETTING, StartPage
 from plume.qgis_plugin.pages.weather import WeatherPage
 from plume.qgis_plugin.workspace import file_of
-from qgis.core import QgsRasterLayer, QgsSettings
+from qgis.core import QgsRasterLayer, QgsRectangle, QgsSettings
 from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from tests.qgis_tests.helpers import (
     CRS,
@@ -169,6 +170,39 @@ def test_from_an_empty_project_to_a_plume_in_view(desktop):
     desktop.set_source(height_m=250, diameter_m=8)
     peak = desktop.run()["layers"][0]["peak"]
     assert desktop.canvas.extent().contains(peak["x"], peak["y"])
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:27700"])
+@pytest.mark.parametrize("view", [QgsRectangle(), QgsRectangle(-1, -1, 1, 1)], ids=["none", "unit"])
+def test_a_click_on_the_blank_map_of_a_new_qgis_gives_a_plume(desktop, crs, view):
+    desktop.new_project(crs)
+    desktop.canvas.mapSettings().setExtent(view)
+    desktop.use("stack")
+    QTest.mouseClick(desktop.canvas.viewport(), LEFT)
+    desktop.dock.footer.live.setChecked(True)
+    desktop.wait()
+    assert desktop.dock.preview.overlay is not None, desktop.dock.footer.status.text()
+    assert desktop.dock.footer.legend.isVisible()
+
+
+def test_run_says_in_the_docks_words_what_is_lacking_until_it_is_given(desktop):
+    desktop.press(desktop.dock.footer.run)
+    assert "Press Stack" in desktop.errors()[0]
+    desktop.draw("stack", (X, Y))
+    assert not desktop.errors()
+    desktop.page(WeatherPage).choose("file")
+    desktop.press(desktop.dock.footer.run)
+    assert "file on the Weather tab" in desktop.errors()[0]
+    desktop.click((X + 500, Y))  # Run has put the tool down
+    assert desktop.session.source_count() == 1
+
+
+def test_a_long_message_can_be_read_to_its_cure(desktop):
+    desktop.session.messages.error("A long account of what is wrong. " * 6 + "The cure.")
+    QTest.qWait(50)
+    view = desktop.iface.messageBar().currentItem().findChild(QTextBrowser)
+    assert view.verticalScrollBar().maximum() == 0
+    assert view.visibleRegion().boundingRect().height() == view.height()
 
 
 def test_exporting_again_to_the_same_place_refreshes_a_layer_loaded_from_it(desktop):
