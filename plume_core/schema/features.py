@@ -51,7 +51,18 @@ def _release_height(default: float | None) -> Field:
         maximum=1000,
         default=default,
         required=default is None,
-        aliases=("height", "stack height", "release height", "stk hgt", "hgt", "hs", "ht"),
+        aliases=(
+            "height",
+            "stack height",
+            "release height",
+            "stack ht",
+            "stk ht",
+            "release ht",
+            "stk hgt",
+            "hgt",
+            "hs",
+            "ht",
+        ),
         help="Above the ground.",
     )
 

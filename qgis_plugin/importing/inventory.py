@@ -26,7 +26,6 @@ from .rows import Rows
 if TYPE_CHECKING:
     from ..session import Session
 
-_SOURCES = ("stack", "area", "road")
 _KINDS_OF_SHAPE = {"POLYGON": "area", "SURFACE": "area", "LINE": "road", "CURVE": "road"}
 
 
@@ -44,7 +43,9 @@ class InventoryDialog(CheckedDialog):
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self._table: Document = {}  # what is in the preview
         self._stale = True  # whether the origin has changed since
+        self._rewritten = False  # whether its file has
         self._lay_out()
+        self.origin.saved.connect(self._file_saved)
         self.origin.changed.connect(self._origin_changed)
         self.origin.selected_only.toggled.connect(self._selection_changed)
         self.origin.linked.toggled.connect(self._selection_changed)
@@ -57,12 +58,13 @@ class InventoryDialog(CheckedDialog):
         self.changed()
 
     def check(self) -> None:
-        if not self._stale:
+        if self._stale:
+            self._table = {}
+            self.rows.show_rows((), (), ())
+            self.matching.show_columns("receptor", (), True, ())
+        elif not self._rewritten:
             self._ask_check(fetch=False)
             return
-        self._table = {}
-        self.rows.show_rows((), (), ())
-        self.matching.show_columns("receptor", (), True, ())
         keys = self.origin.keys()
         if "rows" in keys:
             self._show_table(self._describe_layer(keys))
@@ -93,6 +95,10 @@ class InventoryDialog(CheckedDialog):
         self._stale = True
         self.changed()
 
+    def _file_saved(self) -> None:
+        self._rewritten = True
+        self.changed()
+
     def _selection_changed(self) -> None:
         """Other rows of the same layer: the matching stays."""
         if self.isVisible() and self.origin.layer is not None and not self._stale:
@@ -118,9 +124,16 @@ class InventoryDialog(CheckedDialog):
         self.rows.allow_picking(is_whole and not self.origin.is_linked)
 
     def _show_table(self, table: Document) -> None:
-        self._stale = False
+        # The user has corrected cells, and keeps the matching and the search.
+        is_corrected = all(table[key] == self._table.get(key) for key in ("headers", "crs"))
+        search = self.rows.search.text()
+        self._stale = self._rewritten = False
         self.origin.show_sheets(table["layers"], table["layer"])
         self._show_rows(table)
+        if is_corrected:
+            self.rows.search.setText(search)
+            self.changed()
+            return
         suggested = suggest_columns("stack", table["headers"])
         shapes = (kind for word, kind in _KINDS_OF_SHAPE.items() if word in table["wkt"].upper())
         emits = any(slot.startswith(("emission", "exit", "diameter")) for slot in suggested)
@@ -191,10 +204,7 @@ class InventoryDialog(CheckedDialog):
         """The first sources decide the pollutants; later ones add to them."""
         session, page = self.session, self.session.page(PollutantsPage)
         wanted = self.matching.pollutants()
-        has_sources = any(link.kind in _SOURCES for link in session.linked.links) or any(
-            kind in _SOURCES and layer.featureCount()
-            for kind, layer in session.drawn.layers().items()
-        )
+        has_sources = session.source_count() > 0
         if wanted and not has_sources and len(page.names()) == 1 and page.names()[0] not in wanted:
             page.choose(wanted[0])
         for name in wanted:

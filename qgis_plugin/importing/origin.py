@@ -1,10 +1,11 @@
 """Where an inventory comes from: a file, or a layer of the project."""
 
+import os
 from typing import TYPE_CHECKING
 
 from qgis.core import Qgis, QgsVectorLayer
 from qgis.gui import QgsFileWidget, QgsMapLayerComboBox
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QRadioButton, QWidget
 
 from ..assets import tr
@@ -16,10 +17,12 @@ if TYPE_CHECKING:
 
 _FILES = "*.csv *.txt *.tsv *.xlsx *.xlsm *.gpkg *.shp *.geojson *.json *.zip *.gz"
 _ENCODINGS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "gbk", "big5", "shift_jis", "cp949")
+_WATCH_MS = 500
 
 
 class Origin(QWidget):
     changed = pyqtSignal()  # the table itself is another
+    saved = pyqtSignal()  # the same file, as another program has just written it
 
     def __init__(self, session: "Session") -> None:
         super().__init__()
@@ -59,6 +62,10 @@ class Origin(QWidget):
         for signal in (self.file.fileChanged, self.sheet.activated, self.encoding.activated):
             signal.connect(self.changed)
         self.layers.layerChanged.connect(self._layer_changed)
+        # Polled, because spreadsheet programs replace the file, which ends a watch on it.
+        self._written: int | None = None
+        self.file.fileChanged.connect(lambda: self._look_at_file(is_new=True))
+        QTimer(self, interval=_WATCH_MS, timeout=self._look_at_file).start()
 
     @property
     def layer(self) -> QgsVectorLayer | None:
@@ -81,6 +88,16 @@ class Origin(QWidget):
         self.sheet.addItems(names)
         self.sheet.setCurrentText(chosen or "")
         self.sheet.setVisible(len(names) > 1)
+
+    def _look_at_file(self, is_new: bool = False) -> None:
+        if not self.isVisible() or not self.from_file.isChecked():
+            return
+        try:
+            before, self._written = self._written, os.stat(self.file.filePath().strip()).st_mtime_ns
+        except (OSError, ValueError):
+            return
+        if not is_new and before != self._written:
+            self.saved.emit()
 
     def _switch(self) -> None:
         for choice, widgets in self._lines.items():

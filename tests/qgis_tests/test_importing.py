@@ -2,6 +2,7 @@
 
 import csv
 
+import openpyxl
 import pytest
 from plume.qgis_plugin.pages.importing import ImportingPage
 from plume.qgis_plugin.pages.pollutants import PollutantsPage
@@ -67,6 +68,25 @@ def test_a_spreadsheet_export_with_its_own_units(desktop):
     assert desktop.page(PollutantsPage).names() == ["NOx"]
     desktop.session.drawn.undo()
     assert "stack" not in desktop.session.document()
+
+
+def test_a_workbook_with_a_cover_is_corrected_while_the_dialog_is_open(desktop):
+    path, book = desktop.folder / "client.xlsx", openpyxl.Workbook()
+    book.active.append(["Emission inventory"])
+    sheet = book.create_sheet("Point sources")
+    sheet.append(["Source ID", "Lat", "Long", "Stack Ht (ft)", "SO2 (tpy)"])
+    sheet.append(["Kiln", 49.65, 15, "TBD", 31.536])
+    book.save(path)
+    dialog = opened(desktop)
+    dialog.origin.file.setFilePath(str(path))
+    assert "SO2" in status(desktop, dialog)
+    choose(dialog.matching.emissions["SO2"].unit, "t/yr")
+    assert "TBD" in status(desktop, dialog)
+    sheet["D2"] = 100
+    book.save(path)
+    desktop.wait(lambda: "TBD" not in status(desktop, dialog))
+    (kiln,) = finish(desktop, dialog)["stack"]
+    assert (kiln["height_m"], kiln["emission_g_s"]) == pytest.approx((30.48, 1))
 
 
 def test_a_scratch_layer_is_followed_with_its_filter_selection_and_unsaved_edits(desktop):

@@ -1,5 +1,6 @@
 """What the import dialogs ask: a file's rows, whether a matching holds, an AERMOD project."""
 
+from contextlib import suppress
 from typing import Any
 
 from ...errors import InputError
@@ -14,6 +15,7 @@ from ...scenario.placement import ExtentError, choose_frame
 from ...scenario.pollutants import build_pollutants
 from ...schema import FEATURES, TABLES
 from ...schema.check import check_table
+from ...schema.matching import suggest_columns
 from ...schema.problems import Problems
 from ...tables import layer_names, read_layer
 from ...tables.table import as_text
@@ -23,9 +25,19 @@ _MOST_SHOWN = 50_000
 
 
 def describe(job: Job, path: str, layer: str | None, encoding: str | None) -> dict[str, Any]:
-    """The cells as text. Without a `layer`, those of the file's first one."""
+    """The cells as text. Without a `layer`, of the file's first one that gives places."""
     layers = layer_names(path)
+    if layer not in layers and len(layers) > 1:
+        for name in layers:
+            with suppress(InputError):  # a cover or notes, which need be no table at all
+                cells = _cells(path, name, encoding)
+                if cells["wkt"] or {"x", "y"} <= suggest_columns("stack", cells["headers"]).keys():
+                    return cells | {"layers": layers}
     layer = layer if layer in layers else next(iter(layers), None)
+    return _cells(path, layer, encoding) | {"layers": layers}
+
+
+def _cells(path: str, layer: str | None, encoding: str | None) -> dict[str, Any]:
     expect = [name for kind in FEATURES.values() for name in expected_headers(kind)]
     table = with_unit_row(read_layer(path, layer, expect, encoding))
     wkt = wkt_column(table) if table.geometry is None else None
@@ -33,7 +45,6 @@ def describe(job: Job, path: str, layer: str | None, encoding: str | None) -> di
     shown = [index for index, name in enumerate(table.headers) if name and name != wkt]
     columns = [map(as_text, table.columns[index][:_MOST_SHOWN]) for index in shown]
     return {
-        "layers": layers,
         "layer": layer,
         "headers": [table.headers[index] for index in shown],
         "rows": list(zip(*columns, strict=True)),
