@@ -5,7 +5,8 @@ import shapely
 
 from ..errors import InputError
 from ..schema.problems import Problems
-from ..schema.words import quote
+from ..schema.standards import limits_for
+from ..schema.words import quote, squash
 from .model import Scenario
 from .reach import shape_of
 
@@ -16,6 +17,12 @@ def review(scenario: Scenario, notes: Problems) -> None:
     for pollutant in scenario.pollutants:
         if not any(source.emission[pollutant.name] for source in scenario.sources):
             notes.add(f"Pollutant {quote(pollutant.name)}", "no source emits it.")
+        is_nox = squash(pollutant.name) == "nox" and not pollutant.no2_method
+        if is_nox and limits_for(scenario.output, "NO2", emitted=False):
+            notes.add(
+                f"Pollutant {quote(pollutant.name)}",
+                "it is not compared with the limits for NO2. Give it an NO2 method (no2_method).",
+            )
     if not any(pollutant.species.sizes for pollutant in scenario.pollutants):
         for source in scenario.sources:
             if source.sizes:

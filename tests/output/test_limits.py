@@ -85,6 +85,7 @@ def test_one_wind_is_compared_only_with_hourly_limits():
 def test_nox_is_not_judged_as_no2(tmp_path):
     result = make_result(pollutant={"name": "NOx"}, output={"limits": "who2021"})
     assert result.limits == []
+    assert any("not compared with the limits for NO2" in text for text in result.warnings)
     assert "no NO2 method was chosen" in (result.write(tmp_path) / "report.html").read_text()
 
 
