@@ -93,22 +93,25 @@ class Release:
         inner, fraction = mesh.locate(self.reduced_time * self.wind.astype(np.float32))
         rows = inner.T + rings * np.arange(hours)[:, None]
         # The response at a ring and at the next, which lie side by side in memory.
-        pairs = sliding_window_view(response.reshape(-1), 2 * count * levels)[:: count * levels]
+        readings = response.reshape(-1, levels)[:, : mixing.lid + 1]
+        pairs = sliding_window_view(readings, (2 * count, mixing.lid + 1))[::count, 0]
         sums = np.empty((hours, rings, 2 * count), np.float32)
         totals = np.empty((hours, rings, 1), np.float32)
         ones = np.ones((mixing.lid + 1, 1), np.float32)
         for block, weights in self._level_weights(mixing, settling):
-            around = pairs[rows[block]].reshape(len(block), rings, 2 * count, levels)
-            sums[block] = np.einsum("hkqz,hkz->hkq", around[..., : len(ones)], weights)
+            sums[block] = np.einsum("hkqz,hkz->hkq", pairs[rows[block]], weights)
             totals[block] = weights @ ones
         near, far = np.split(np.ascontiguousarray(sums.T) / totals.T, 2)
         values = near + (far - near) * fraction
 
         share = self.rise.share_aloft
         if (high := np.flatnonzero(share)).size:
-            height = np.maximum(self.rise.height_aloft, mixing.heights[mixing.lid])
-            weights = mixing.at_height(height).T[high].astype(np.float32)
-            aloft = np.einsum("hkqz,hz->hkq", response[high], weights).T
+            above, height = mixing.heights[mixing.lid :, high], self.rise.height_aloft[high]
+            level = (above[1:-1] < height).sum(axis=0)
+            bottom, top = np.take_along_axis(above, np.stack([level, level + 1]), axis=0)
+            upward = ((height - bottom) / (top - bottom)).clip(0, 1).astype(np.float32)
+            lower, upper = (response[high, :, :, mixing.lid + level + step].T for step in (0, 1))
+            aloft = lower + (upper - lower) * upward
             values[..., high] += share[high].astype(np.float32) * (aloft - values[..., high])
         return values.clip(0, np.inf)
 
