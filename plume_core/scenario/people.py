@@ -155,5 +155,5 @@ def _raster(path: Path, grid: Grid) -> tuple[Floats, float]:
                     total = float(values.sum(where=values > 0, dtype=float))
                 scale = raster.scales[0]
                 return np.nan_to_num(warped(raster, Resampling.sum)) * scale, total * scale
-    except RasterioError as error:
+    except (RasterioError, OSError) as error:
         raise InputError(f"{path.name} cannot be read as a raster: {error}") from None

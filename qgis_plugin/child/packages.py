@@ -17,7 +17,7 @@ REQUIRED = {
     "numpy": "1.26",
     "scipy": "1.11",
     "pandas": "2.0",
-    "pyproj": "3.5",
+    "pyproj": "3.6",
     "rasterio": "1.3",
     "shapely": "2.1",
     "geopandas": "1.0",

@@ -212,7 +212,7 @@ def test_statistics_series_and_shares(tmp_path):
     series = read_rows(folder / "series.csv")
     assert series[0] == ["time", "School", "Farm"]
     assert series[1] == ["2023-01-01T01:00+01:00", "0", "1"]
-    assert result.series.loc["2023-01-03 00:00+01:00", "Farm"] == pytest.approx(95)
+    assert result.series.loc[pd.Timestamp("2023-01-03 00:00+01:00"), "Farm"] == pytest.approx(95)
     shares = pd.read_csv(folder / "shares.csv")
     school = shares[shares.receptor == "School"].set_index("name").share_percent
     assert dict(school) == pytest.approx({"Kilns": 37.5, "A": 12.5, "B": 25, "Boiler": 62.5})

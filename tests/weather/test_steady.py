@@ -32,7 +32,7 @@ def test_north_is_both_0_and_360():
 def test_classes_are_in_order_and_need_no_more_heat_than_the_sun_gives(speed, height, roughness):
     winds = [WEST | {"wind_speed_m_s": speed, "stability": c, "fraction": 1 / 6} for c in "ABCDEF"]
     air = hours_of({"winds": winds, "wind_height_m": height}, {"roughness_m": roughness}).air
-    assert (np.diff(air.inverse_obukhov) >= 0).all()
+    assert (np.diff(air.inverse_obukhov.round(12)) >= 0).all()  # classes may tie at the bound
     assert list(np.sign(air.inverse_obukhov)) == [-1, -1, -1, 0, 1, 1]
     assert (np.diff(air.friction_velocity) < 0).all()
     assert heat_flux(air).max() < 331

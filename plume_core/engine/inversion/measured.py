@@ -137,7 +137,7 @@ def _read_raster(path: Path, band: int | None) -> tuple[rasterio.Affine, Floats,
             values = raster.read(index + 1, masked=True).astype(float).filled(np.nan)
             tau = values * raster.scales[index] + raster.offsets[index]
             return raster.transform, np.where(np.isfinite(tau), tau, np.nan), raster.crs.to_wkt()
-    except RasterioError as error:
+    except (RasterioError, OSError) as error:
         raise InputError(f"{path.name} cannot be read as a raster: {error}") from None
 
 
