@@ -39,8 +39,8 @@ def disperse(
 ) -> Solution:
     """Solve without regard to belts.
 
-    `factors` multiply the primary hour by hour: in the statistics, in NO2 and in everything at
-    receptors. They leave its mean maps and its budget alone.
+    `factors` multiply the primary hour by hour: in the statistics, in NO2 and in the series at
+    receptors. They leave its means, its sources' shares and its budget alone.
     """
     points = np.reshape([(receptor.x, receptor.y) for receptor in scenario.receptors], (-1, 2))
     own_heights = [receptor.height for receptor in scenario.receptors]
@@ -63,9 +63,9 @@ def disperse(
         _species_solution(scenario, hours, job, receptors, gathered, number, control)
         for number in range(job.species)
     ]
-    if factors:
-        _apply_at_receptors(factors, solutions[0], hours)
     primary = solutions[0]
+    if factors:
+        primary.series *= factors.receptors[factors.hour_class]
     if pollutant.no2_method:
         solutions.append(_no2_solution(primary, variants[-1], gathered.maps[-1], hours))
         primary.no2 = solutions[-1]
@@ -113,18 +113,6 @@ def _species_solution(
         series=series,
         source_means=receptors.source_means(totals, len(scenario.sources)),
     )
-
-
-def _apply_at_receptors(factors: Factors, solution: Solution, hours: Hours) -> None:
-    plain = solution.fields["concentration"].receptors
-    if solution.series is None or plain is None or solution.source_means is None:
-        return
-    solution.series *= factors.receptors[factors.hour_class]
-    changed = hours.weight @ solution.series
-    scale = np.divide(changed, plain, out=np.ones_like(plain), where=plain > 0)
-    solution.source_means *= scale
-    for name in ("concentration", "dry_deposition"):
-        solution.fields[name].receptors *= scale
 
 
 def _no2_solution(
