@@ -1,5 +1,10 @@
 """The exceptions that callers may expect."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
+Check: TypeAlias = Callable[[], None]  # raises Cancelled if the run is to stop
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, source or field, and the cure."""

@@ -7,8 +7,8 @@ from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from .. import __version__
-from ..errors import InputError
-from .executors import Check, Workers, run_elsewhere
+from ..errors import Check, InputError
+from .executors import Workers, run_elsewhere
 
 _CONNECT_SECONDS = 3
 _FIRST_WORKER_SECONDS = 10

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Self, TypeAlias, TypeVar
 
-from ..errors import Cancelled
-from .executors import Check, Workers
+from ..errors import Cancelled, Check
+from .executors import Workers
 
 Progress: TypeAlias = Callable[[float, str], object]
 Cancel: TypeAlias = Callable[[], bool] | Event

@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import Any
 
-from ..errors import InputError
+from ..errors import Check, InputError
 from .blas import single_threaded_blas
-
-Check: TypeAlias = Callable[[], None]
 
 # Workers take about a second to start, so by default shorter jobs do without them.
 _WORTH_SHARING_SECONDS = 3.0

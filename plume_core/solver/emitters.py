@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
+from ..errors import Check
 from ..scenario.frame import Grid
 from .mesh import Mesh
 from .patches import Patch, sparse_patches
-from .weights import Check, cell_means, cell_weights, point_weights, ring_sums
+from .weights import cell_means, cell_weights, point_weights, ring_sums
 from .window import Window
 
 

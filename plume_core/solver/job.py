@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import Check
 from ..physics.air import Air
 from .emitters import Emitters
 from .fan import Fan
@@ -14,7 +15,6 @@ from .footprint import LOSSES, Footprint, Physics, footprints
 from .mesh import Mesh
 from .release import Outlet
 from .scratch import Scratch
-from .weights import Check
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
+from ..errors import Check
 from ..scenario.frame import Grid
 from .mesh import Mesh
 from .quads import Quads
 from .rasterise import rasterise
-from .weights import Check, cell_means, cell_weights
+from .weights import cell_means, cell_weights
 
 # Nodes to a cell's side, and the distances in cells over which the layer hands over to the next.
 _LAYERS = ((8, 1.2, 2.2), (4, 8.0, 13.0), (2, 22.0, 34.0))

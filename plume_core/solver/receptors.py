@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import Check
 from .emitters import Weights
 from .job import Job
-from .weights import Check
 
 
 class Receptors:

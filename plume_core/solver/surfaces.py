@@ -9,13 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
+from ..errors import Check
 from ..scenario.frame import Grid
 from .emitters import Weights
 from .lattice import Layer, layers
 from .mesh import Mesh
 from .patches import dense_patches
 from .quads import Quads
-from .weights import Check, sample_weights
+from .weights import sample_weights
 from .window import Window
 
 _BLOCK = 20  # cells to the side of a block whose weights are held as one dense array

@@ -1,17 +1,15 @@
 """Geometry as weights on the nodes round a source: a target's value is weights @ node values."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
+from ..errors import Check
 from .mesh import Mesh
 from .window import Window
-
-Check = Callable[[], None]  # raises if the run is to stop
 
 NEAREST = 1.0  # [m]; a point closer to a point source is taken to be this far away
 _RAY_CELLS = 2  # cells this near the source's own are integrated along rays

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ..executors import Check
+from ...errors import Check
 from .base import Setting
 from .emitters import Convolution, Emitter
 from .kernel import Kernel, Lattice

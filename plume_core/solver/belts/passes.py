@@ -1,11 +1,12 @@
 """One sheet's part of a run or of a benefit map: the tasks that workers are given."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...errors import Check
 from .adjoint import sweep
 from .column import AIRBORNE, CAPTURE, GROUND_FLUX, Medium
 from .cover import Outlines, gather, lay
@@ -93,7 +94,7 @@ class Findings:
     capture: Floats  # for each parcel, canopy after canopy
 
 
-def survey(task: Survey, check: Callable[[], None]) -> tuple[Findings, Floats]:
+def survey(task: Survey, check: Check) -> tuple[Findings, Floats]:
     """The sheet's part of the mean, and the unweighted (first and last variant, cases, targets)."""
     sheet, targets = task.air.sheet, task.targets
     flow, weights = task.air.flow(), task.air.weights()
@@ -141,7 +142,7 @@ class Trial:
     plots: Rectangles
 
 
-def try_plots(task: Trial, check: Callable[[], None]) -> tuple[float, Floats]:
+def try_plots(task: Trial, check: Check) -> tuple[float, Floats]:
     """The sheet's part of the exposure, and of its change (canopies, plots)."""
     sheet, targets, medium = task.air.sheet, task.targets, task.air.medium
     flow = task.air.flow()
