@@ -43,16 +43,14 @@ def slowest_plume(air: Air) -> Floats:
     return wind_speed(air, heights).mean(axis=0)
 
 
-def fanning_speed(air: Air, height: Floats, mean_speed: Floats) -> Floats:
+def fanning_speed(air: Air, height: Floats, mean_speed: Floats, slowest: Floats) -> Floats:
     """The speed [m/s] that turns distance into the travel time of `sigma_y_by_height`.
 
     A plume's angle is set by the wind that it was released into. It does not narrow again when
-    its top reaches faster air, though it widens if it sinks into slower.
+    its top reaches faster air, though it widens if it sinks into slower, down to `slowest_plume`.
     """
     at_release = carrying_wind(air, height).astype(mean_speed.dtype)
-    return np.maximum(
-        np.minimum(mean_speed, at_release), slowest_plume(air), dtype=mean_speed.dtype
-    )
+    return np.maximum(np.minimum(mean_speed, at_release), slowest, dtype=mean_speed.dtype)
 
 
 def vector_wind_squared(sigma_v: Floats, speed: Floats) -> Floats:

@@ -93,7 +93,8 @@ class Column:
         return cls(mixing.capacity, upward, downward, loss)
 
     def part(self, levels: slice, hours: Ints | slice = slice(None)) -> "Column":
-        return Column(*(table[levels][:, hours] for table in vars(self).values()))
+        tables = vars(self).values()
+        return Column(*(np.ascontiguousarray(table[levels][:, hours]) for table in tables))
 
 
 def march(

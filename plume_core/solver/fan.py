@@ -28,7 +28,6 @@ _FAINT = 1e-4  # of the hour's strongest ring: fainter rings do not widen its re
 _NOTHING = 1e-8  # likewise: fainter rings are left out, which also avoids slow denormals
 _LEAST_EXPONENT = np.float32(-20)
 _THIN = 0.04  # [rad]; on coarse bearings, a thinner core puts a cell more than 5 % out
-_MOST_BY_HISTOGRAM = 8  # quantities; more share the Gaussians of each hour at less cost
 
 
 def hour_order(air: Air) -> Ints:
@@ -97,7 +96,7 @@ class Fan:
         lit = amplitudes.any(axis=0) | varying.any(axis=1)[:, None]
         # Thin cores cost little hour by hour, and the histogram's bearings would blur them.
         are_broad = np.count_nonzero(lit & (self._width < _THIN)) <= np.count_nonzero(lit) / 2
-        if mesh.is_quick and are_broad and len(amplitudes) <= _MOST_BY_HISTOGRAM:
+        if mesh.is_quick and are_broad:
             totals, within = self._by_histogram(
                 amplitudes * self._core, varying, span(lit.any(axis=1))
             )

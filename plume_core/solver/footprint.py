@@ -140,7 +140,7 @@ def footprints(
                     _deplete(shape, product[hours], mesh, crossed, 0 * share, formed),
                 )
 
-    table = (mesh.rings, len(physics.air))
+    table, slowest = (mesh.rings, len(physics.air)), lateral.slowest_plume(physics.air)
     for outlet, land in zip_longest(outlets, lands):
         crossed = np.empty((0, *table)) if land is None else downwind(land, physics.air.wind_from)
         release = Release.of(outlet, physics.air, mesh)
@@ -155,7 +155,7 @@ def footprints(
                 for total, part in zip(species[number], amounts, strict=True):
                     if part.any():
                         total[..., hours] += part
-        width, meander = _spread(release, slowness, physics.air, mesh)
+        width, meander = _spread(release, slowness, slowest, physics.air, mesh)
         bounded = release.bounded | {PLUME_WIDTH: PLUME_WIDTH.acts_on(width).any(axis=0)}
         width = PLUME_WIDTH.hold(width)
         yield [Footprint(*one[:3], width, meander, bounded, one.by_cover) for one in species]
@@ -208,7 +208,9 @@ def _deplete(
     )
 
 
-def _spread(release: Release, slowness: Floats, air: Air, mesh: Mesh) -> tuple[Floats, Floats]:
+def _spread(
+    release: Release, slowness: Floats, slowest: Floats, air: Air, mesh: Mesh
+) -> tuple[Floats, Floats]:
     """The core's angular width and the meandering share."""
     distances = np.maximum(mesh.distances, mesh.distances[1])[:, None].astype(np.float32)
     sigma_v, source_height, lid, convective = (
@@ -220,7 +222,7 @@ def _spread(release: Release, slowness: Floats, air: Air, mesh: Mesh) -> tuple[F
             profiles.convective_share(air),
         )
     )
-    speed = lateral.fanning_speed(air, release.level, 1 / np.maximum(slowness, 1e-3))
+    speed = lateral.fanning_speed(air, release.level, 1 / np.maximum(slowness, 1e-3), slowest)
     time = distances / speed
     sigma_y = lateral.sigma_y_by_height(sigma_v, time, source_height, lid, convective)
     width = np.sqrt(sigma_y**2 + release.lateral_variance) / distances

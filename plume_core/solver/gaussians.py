@@ -10,7 +10,7 @@ from ..physics import near_field
 from .release import Branch
 from .thin import Drift
 
-_RINGS_AT_ONCE = 800  # over all hours, whose level weights fit in the processor's cache
+_RINGS_AT_ONCE = 1600  # over all hours, whose level weights fit in the processor's cache
 # Weights are scaled up and bounded, to keep their products clear of slow denormals and overflow.
 _LOG_SCALE, _LEAST_LOG, _MOST_LOG = 35.0, -25.0, 75.0
 _THINNEST = 0.25  # [m] of spread: no outlet is a point
@@ -18,24 +18,26 @@ _REACH = 7.0  # spreads from its centre, beyond which a plume is nothing
 _QUICK_REACH = 4.0  # likewise on a quick mesh, above it: 3e-5 of it is left out
 
 
+class Levels:
+    """The levels (levels, hours) that branches are shared among, of which the last reflects."""
+
+    def __init__(self, heights: Floats, capacity: Floats) -> None:
+        self.heights = heights.astype(np.float32)
+        self.basis = np.ones((heights.shape[1], 4, len(heights)), np.float32)  # see `_exponents`
+        self.basis[:, 1], self.basis[:, 3] = heights.T, np.log(capacity, dtype=np.float32).T
+        np.square(self.basis[:, 1], out=self.basis[:, 0])
+
+
 class LevelWeights:
-    """How a branch is shared among the levels (levels, hours), of which the last reflects."""
+    """How a branch is shared among the levels."""
 
     def __init__(
-        self,
-        branch: Branch,
-        drift: Drift,
-        heights: Floats,
-        capacity: Floats,
-        gap: Floats,
-        is_quick: bool = False,
+        self, branch: Branch, drift: Drift, levels: Levels, gap: Floats, is_quick: bool = False
     ) -> None:
         """`gap` is the levels' spacing round the centre."""
         self._reach = _QUICK_REACH if is_quick else _REACH
-        self._basis = np.ones((heights.shape[1], 4, len(heights)), np.float32)
-        self._basis[:, 1], self._basis[:, 3] = heights.T, np.log(capacity, dtype=np.float32).T
-        np.square(self._basis[:, 1], out=self._basis[:, 0])
-        self._top, self._skewed = heights[-1].astype(np.float32), branch.skewness > 0
+        self._levels, self._hours = levels, branch.hours
+        self._top, self._skewed = levels.heights[-1, branch.hours], branch.skewness > 0
         self._tables = (
             np.sqrt(drift.stretch) * branch.flight_time,
             drift.centre,
@@ -65,7 +67,7 @@ class LevelWeights:
         for start in range(0, len(hours), at_once):
             block = slice(start, start + at_once)
             levels, rows = int(needed[block][-1]), np.ascontiguousarray(terms[:, block].T)
-            basis = self._basis.take(hours[block], axis=0)[..., :levels]
+            basis = self._levels.basis.take(self._hours[hours[block]], axis=0)[..., :levels]
             values = rows.reshape(len(rows), 4, -1).swapaxes(1, 2) @ basis
             np.exp(values.clip(_LEAST_LOG, _MOST_LOG, out=values), out=values)
             yield (ones @ values.reshape(len(rows), -1, rings * levels)).reshape(-1, rings, levels)
@@ -85,8 +87,9 @@ class LevelWeights:
         mean, top = centre + speed * flight, self._top[own]
         variance = np.maximum(variance + (scatter * flight) ** 2, least)
         highest = (abs(mean) + self._reach * np.sqrt(variance)).max(axis=(0, 1), initial=0)
-        under = (self._basis[:, 1].take(own, axis=0) < highest[:, None]).sum(axis=1, dtype=np.int16)
-        order, levels = np.argsort(under, kind="stable"), self._basis.shape[2]
+        heights = self._levels.heights.take(self._hours[own], axis=1)
+        under = (heights < highest).sum(axis=0, dtype=np.int16)
+        order, levels = np.argsort(under, kind="stable"), len(heights)
         clear, reaching = np.split(order, [np.count_nonzero(under < levels)])
         for some, images in ((clear, 2), (reaching, 3)):
             if some.size:

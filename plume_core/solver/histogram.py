@@ -1,6 +1,6 @@
 """The sum of many hours' Gaussian cores, from their histogram over heading and width."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +9,8 @@ from ..arrays import Floats
 
 _CLASS_STEP = 0.27  # of ln(variance); a blend of two classes is within 0.25 % of the peak
 _LEAST_VARIANCE = 0.75  # in bearing steps squared; the narrowest plume has more
+# With its usual scaling, numpy transforms in double precision, and takes six times as long.
+_to_waves, _from_waves = (partial(one, norm="ortho") for one in (np.fft.rfft, np.fft.irfft))
 
 
 class Histogram:
@@ -46,15 +48,15 @@ class Histogram:
     def total(self, cores: Floats) -> Floats:
         """Their sum (rings, bearings), if each has the area `cores` (rings, hours)."""
         binned = (self._matrix @ cores.ravel()).reshape(len(self._rings), -1)
-        spectra = np.add.reduceat(np.fft.rfft(binned) * self._spectra, self._starts[:-1])
-        return np.maximum(np.fft.irfft(spectra), 0)
+        spectra = np.add.reduceat(_to_waves(binned) * self._spectra, self._starts[:-1])
+        return np.maximum(_from_waves(spectra), 0)
 
     def average(self, values: Floats) -> Floats:
         """Of values (rings, bearings) over each core (rings, hours)."""
         rings = values.any(axis=1)
         rows = rings[self._rings]
         smoothed = np.empty((len(rows), values.shape[1]), np.float32)
-        smoothed[rows] = np.fft.irfft(np.fft.rfft(values)[self._rings[rows]] * self._spectra[rows])
+        smoothed[rows] = _from_waves(_to_waves(values)[self._rings[rows]] * self._spectra[rows])
         averages = np.zeros(self._bins.shape[1:], np.float32)
         averages[rings] = (smoothed.take(self._bins[:, rings]) * self._shares[:, rings]).sum(axis=0)
         return averages

@@ -13,6 +13,7 @@ from .emitters import Weights
 from .fan import HourlyFan
 
 _PLUMES_AT_ONCE = 20
+_TURNED_AT_ONCE = 64  # targets, whose hours stay in the nearest caches while they are transposed
 
 
 def hourly_values(
@@ -20,18 +21,20 @@ def hourly_values(
     plumes: Iterable[tuple[HourlyFan, Iterable[Weights]]],
     in_time: Ints,
     check: Check,
+    neighbours: Sequence[Ints] = (),
 ) -> Iterator[tuple[slice, Floats]]:
     """Blocks of targets, with their values (targets, hours) in the order of time.
 
-    `values` is room for all of them.
+    `values` is room for all of them. `neighbours` may part them into groups that lie close together.
     """
+    groups = neighbours or [np.r_[block] for block in blocks(len(values), BLOCK)]
     is_blank, waiting = True, []
     for plume, parts in plumes:
         for weights in parts:
             if isinstance(weights.targets, slice):
                 waiting.append((plume, weights))
                 if len(waiting) == _PLUMES_AT_ONCE:
-                    _add_whole(values, waiting, is_blank, check)
+                    _add_whole(values, waiting, groups, is_blank, check)
                     is_blank, waiting = False, []
                 continue
             check()
@@ -41,37 +44,44 @@ def hourly_values(
             plume.add_cores(values, weights.patches)
             values[weights.targets] += weights.even @ plume.even
     if waiting:
-        _add_whole(values, waiting, is_blank, check)
+        _add_whole(values, waiting, groups, is_blank, check)
     elif is_blank:
         values.fill(0)
     order = np.argsort(in_time)
     for block in blocks(len(values), BLOCK):
         check()
         ordered = np.empty(values[block].T.shape, np.float32)
-        ordered[order] = values[block].T
-        yield block, ordered.clip(0, np.inf, out=ordered).T
+        for part in blocks(block.stop - block.start, _TURNED_AT_ONCE):
+            ordered[order, part] = values[block][part].clip(0, np.inf).T
+        yield block, ordered.T
 
 
 def _add_whole(
-    values: Floats, plumes: Sequence[tuple[HourlyFan, Weights]], is_blank: bool, check: Check
+    values: Floats,
+    plumes: Sequence[tuple[HourlyFan, Weights]],
+    groups: Sequence[Ints],
+    is_blank: bool,
+    check: Check,
 ) -> None:
     """Add plumes that all the targets see, or write them over values that are not yet set.
 
-    Their even parts take one dense product, over the few rings that each block of targets lies on.
+    Their even parts take one dense product, over the few rings that each group of targets lies on.
     """
     matrix = sparse.hstack([weights.even for _, weights in plumes], format="csr")
+    matrix, done = matrix[np.concatenate(groups)], 0
     table = np.concatenate([plume.even for plume, _ in plumes], dtype=np.float32)
     targets = np.repeat(np.arange(len(values)), np.diff(matrix.indptr))
-    for block in blocks(len(values), BLOCK):
+    for group in groups:
         check()
+        block = slice(done, done := done + len(group))
         own = slice(matrix.indptr[block.start], matrix.indptr[block.stop])
         used = np.bincount(matrix.indices[own], minlength=len(table)) > 0
-        dense = np.zeros((block.stop - block.start, np.count_nonzero(used)), np.float32)
+        dense = np.zeros((len(group), np.count_nonzero(used)), np.float32)
         dense[targets[own] - block.start, used.cumsum()[matrix.indices[own]] - 1] = matrix.data[own]
         if is_blank:
-            np.matmul(dense, table[used], out=values[block])
+            values[group] = dense @ table[used]
         else:
-            values[block] += dense @ table[used]
+            values[group] += dense @ table[used]
     for plume, weights in plumes:
         check()
         plume.add_cores(values, weights.patches)

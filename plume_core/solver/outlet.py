@@ -39,6 +39,7 @@ class Outlet:
     blockage: Blockage | None = None
     rival: int = 0  # which of the blockage's buildings this part of the plume meets
     is_caught: bool = False  # whether it is the part in that building's cavity, or the rest
+    leeway: float = 1.0  # times the usual error that its tables may have: see `knots`
 
     @classmethod
     def of(cls, source: Source, rise_method: str, hours: Hours) -> Self:

@@ -1,5 +1,6 @@
 """The main solver's share of a task: a job in some hours, as sums and hourly values."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -191,7 +192,8 @@ class SolvedPlumes:
         if plumes:
             seen = (pair for plume in plumes for pair in plume.seen_from(tile, self.job))
             room = self.job.scratch.array("values", tile.size, hours)
-            weighted = hourly_values(room, seen, self.in_time, check)
+            squares = [one.numbers_in(tile) for one in tile.tiles(math.isqrt(BLOCK))]
+            weighted = hourly_values(room, seen, self.in_time, check, squares)
         own = Window(tuple(np.subtract(tile.first, (self.window or tile).first)), tile.shape)
         blends = [
             (maps[own.slices].reshape(tile.size, maps.shape[2]), blend)

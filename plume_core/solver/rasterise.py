@@ -1,12 +1,14 @@
 """Emission shared out over the corners of a lattice, keeping its total and its centre."""
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import Check
+from ..seam.targets import blocks
 from .quads import cut_at_integers, signed_area
 
-_PIECES_AT_ONCE = 30_000  # few enough to stay in the processor's cache
+_PIECES_AT_ONCE, _VALUES_AT_ONCE = 30_000, 250_000  # few enough to stay in the processor's cache
 
 
 def rasterise(
@@ -21,42 +23,47 @@ def rasterise(
     start = corners.reshape(-1, 2)
     end = np.roll(corners, -1, axis=1).reshape(-1, 2)
     area, layers = signed_area(corners), np.atleast_2d(emission)
-    density = np.divide(layers, area, out=np.zeros(layers.shape), where=area != 0).repeat(4, axis=1)
-    slopes = np.zeros((len(layers), shape[0] + 1, shape[1] + 2))
-    largest = np.zeros(shape[0] + 1)  # of what was added to each row
-    effort = np.cumsum(np.abs(end - start).sum(axis=1) + 2) // _PIECES_AT_ONCE
-    for batch in np.split(np.arange(len(start)), np.flatnonzero(np.diff(effort)) + 1):
-        check()
-        _add_edges(slopes, largest, start[batch], end[batch], density[:, batch])
-    nodes = np.empty((len(layers), *shape), np.float32)
-    least = (1e-13 * largest[: shape[0], None]).astype(np.float32)
-    for own, layer in zip(nodes, slopes, strict=True):
-        check()
-        own[:] = np.cumsum(layer, axis=1, out=layer)[: shape[0], : shape[1]]
-        own *= np.abs(own) >= least  # what rounding left of empty land
+    density = np.divide(layers, area, out=np.zeros(layers.shape), where=area != 0).T.copy()
+    strongest, (rows, columns) = np.abs(density).max(axis=1), shape
+    top, bottom = (pick(start[:, 0], end[:, 0]).clip(0, rows - 1) for pick in (np.fmin, np.fmax))
+    pieces = (np.abs(end - start).sum(axis=1) + 2) / np.maximum(abs(end - start)[:, 0], 1)  # a row
+    nodes = np.zeros((len(layers), rows, columns), np.float32)
+    # Of what was added to each row: the most, and what a band has left for the next one's first.
+    largest, spilt = np.zeros(rows + 1), 0.0
+    for band in blocks(rows, _VALUES_AT_ONCE // (len(layers) * columns) + 1):
+        [edges] = np.nonzero((top < band.stop) & (bottom > band.start) & (bottom > top))
+        low, high = np.maximum(top[edges], band.start), np.minimum(bottom[edges], band.stop)
+        slopes = np.zeros((band.stop - band.start + 1, columns + 2, len(layers)))
+        slopes[0] = spilt
+        effort = np.cumsum(pieces[edges] * np.maximum(high - low, 1)) // _PIECES_AT_ONCE
+        for batch in np.split(np.arange(len(edges)), np.flatnonzero(np.diff(effort)) + 1):
+            check()
+            own = edges[batch]
+            cuts = edge, row, begin, finish = cut_at_integers(low[batch], high[batch])
+            for each in (row, row + 1):
+                np.maximum.at(largest, each, strongest[own // 4][edge] * (finish - begin))
+            matrix = _slopes(start[own], end[own], cuts, band, columns)
+            slopes += (matrix @ density[own // 4]).reshape(slopes.shape)
+        spilt, done = slopes[-1], nodes[:, band]
+        np.cumsum(slopes[:-1], axis=1, out=slopes[:-1])
+        done[:] = np.moveaxis(slopes[:-1, :columns], 2, 0)
+        # What rounding left of empty land.
+        done *= np.abs(done) >= (1e-13 * largest[band, None]).astype(np.float32)
     return nodes.reshape(*emission.shape[:-1], *shape)
 
 
-def _add_edges(
-    slopes: Floats, largest: Floats, start: Floats, end: Floats, density: Floats
-) -> None:
-    """Add how much each edge raises the density from one column to the next.
+def _slopes(
+    start: Floats, end: Floats, cuts: tuple[Ints, Ints, Floats, Floats], band: slice, columns: int
+) -> sparse.csc_array:
+    """How much (nodes, edges) each edge raises a unit density from one column to the next.
 
     A thin quad is the small difference of its long edges, so the integrals along them are exact:
-    they are cut at every row and column, between which the integrand is a cubic.
+    they have `cuts` at every row, and are cut at every column, between which they are of a cubic.
     """
-    rows, columns = slopes.shape[1] - 1, slopes.shape[2] - 2
-    top = np.clip(np.minimum(start[:, 0], end[:, 0]), 0, rows - 1)
-    bottom = np.clip(np.maximum(start[:, 0], end[:, 0]), 0, rows - 1)
-    sloping = bottom > top
-    start, end, density = start[sloping], end[sloping], density[:, sloping]
     fall, run = (end - start).T
-    edge, row, low, high = cut_at_integers(top[sloping], bottom[sloping])
+    edge, row, low, high = cuts
     lean = (run / fall)[edge]
     strength = np.sign(fall)[edge] * (high - low)
-    most = np.abs(density).max(axis=0)[edge] * (high - low)
-    for each in (row, row + 1):
-        np.maximum.at(largest, each, most)
     x_low = start[edge, 1] + lean * (low - start[edge, 0])
     x_high = x_low + lean * (high - low)
 
@@ -75,14 +82,18 @@ def _add_edges(
     across = x.clip(0, columns - 1) - column
     # The means of the three quadratic splines over the part, and of their products with `down`.
     square, skew = across**2 + width**2 / 12, width * share * height / 12
-    first, density = row[piece] * (columns + 2) + column, density.take(edge[piece], axis=1)
-    for spline, gradient in (
+    first = ((row - band.start) * (columns + 2))[piece] + column
+    nodes, values = np.empty((len(first), 3, 2), np.int32), np.empty((len(first), 3, 2))
+    splines = (
         (0.5 - across + square / 2, across - 1),
         (0.5 + across - square, 1 - 2 * across),
         (square / 2, across),
-    ):
+    )
+    for right_by, (spline, gradient) in enumerate(splines):
         below = strength * (spline * down + gradient * skew)
-        for nodes, values in ((first, strength * spline - below), (first + columns + 2, below)):
-            for layer, own in zip(slopes, density, strict=True):
-                np.add.at(layer.reshape(-1), nodes, values * own)
-        first += 1
+        values[:, right_by, 0], values[:, right_by, 1] = strength * spline - below, below
+        nodes[:, right_by, 0] = first + right_by
+        nodes[:, right_by, 1] = first + (right_by + columns + 2)
+    firsts = 6 * edge[piece].searchsorted(np.arange(len(start) + 1)).astype(np.int32)
+    shape = (band.stop - band.start + 1) * (columns + 2), len(start)
+    return sparse.csc_array((values.ravel(), nodes.ravel(), firsts), shape)

@@ -34,6 +34,7 @@ class Branch:
     flight_time: Floats
     reduced_time: Floats
     slowing: Floats | None = None  # table: the open wind over the one that carries it
+    leeway: float = 1.0  # the outlet's
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,7 @@ def _under_the_lid(
         profiles.skewness_w(air, level),
         time,
         *near_field.flight_and_reduced_time(time / delay, time_scale),
+        leeway=outlet.leeway,
     )
 
 

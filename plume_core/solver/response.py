@@ -76,6 +76,7 @@ class Response:
         for ring, state in enumerate(self._march(slice(mixing.lid + 1), slice(None))):
             self._table[ring] = state.T
         self._aloft = np.full(hours, -1), self._table[:0]  # each hour's row, in that table
+        self._levels: dict[int, gaussians.Levels] = {}  # by their count
 
     def _march(self, levels: slice, hours: Ints | slice) -> Iterator[Floats]:
         """The levels under the lid, which owe nothing to the others; or then those above it."""
@@ -144,11 +145,14 @@ class Response:
     def _read(self, branch: Branch, handover: Handover, levels: int) -> Floats:
         """The readings (readings, rings, hours) after a release on the lowest `levels`."""
         mixing, hours, rings = self._mixing, branch.hours, self._mesh.rings
+        if levels not in self._levels:
+            self._levels[levels] = gaussians.Levels(
+                mixing.heights[:levels], mixing.capacity[:levels]
+            )
         weights = gaussians.LevelWeights(
             branch,
             handover.drift,
-            mixing.heights[:levels, hours],
-            mixing.capacity[:levels, hours],
+            self._levels[levels],
             self._mesh.level_gap(handover.drift.centre, self._lid[hours]),
             self._mesh.is_quick,
         )
@@ -172,7 +176,7 @@ class Response:
         # formed starts from nothing, where the knots cannot give its readings' ratios.
         is_smooth = self._heights.max() < _LOW and len(self._columns) == 1
         if self._mesh.is_quick and is_smooth and rings >= knots.LEAST_RINGS:
-            return knots.filled(read, rings, branch.share)
+            return knots.filled(read, rings, branch.share / branch.leeway)
         every = np.broadcast_to(np.arange(rings), (len(hours), rings))
         return np.ascontiguousarray(read(np.arange(len(hours)), every))
 

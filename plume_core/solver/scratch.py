@@ -9,12 +9,17 @@ import numpy as np
 
 from ..arrays import Floats
 
+_LARGE = 30_000_000  # [bytes]; just under the most by which glibc lets itself be guided
+
 
 class Scratch(threading.local):
     """Each thread's own buffers. Fresh memory for every task took a third of a run's time."""
 
     def __init__(self) -> None:
         self._buffers: dict[Hashable, Floats] = {}
+        # glibc keeps twice the largest block that it has seen freed (see `man mallopt`). Without
+        # this one, it hands numpy's temporaries back to the system, to be faulted in again.
+        np.empty(_LARGE, np.uint8)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scratch, ()

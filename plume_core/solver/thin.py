@@ -109,7 +109,7 @@ class FreeAir:
     def _drift(self, branch: Branch, distance: Floats, undisturbed: Floats) -> tuple[Drift, Floats]:
         """The Gaussian at each distance, and the Péclet number of the levels round it."""
         hours = branch.hours
-        position = _position(self._heights[:, hours], branch.final_height[None])
+        position = _position(self._heights.take(hours, axis=1), branch.final_height[None])
         if branch.aloft or self._settling.any():
             ranges = self._range[:, hours]
             start = _at(ranges, position, np.arange(len(hours)))
@@ -131,6 +131,10 @@ class FreeAir:
 def _position(table: Floats, values: Floats) -> Floats:
     """Where values (rings, hours) lie in a table (levels, hours) that rises from 0, in levels."""
     levels, hours = table.shape
+    if len(values) == 1:  # counting is quicker than searching
+        under, each = (table[1:-1] <= values).sum(axis=0), np.arange(hours)
+        low, high = table[under, each], table[under + 1, each]
+        return under + ((values - low) / (high - low)).clip(0, 1)
     apart = 2.0 * np.arange(hours)  # so that all hours make one rising table
     wanted, known = ((each / table[-1]).clip(0, 1) + apart for each in (values, table))
     return np.interp(wanted.T, known.T.ravel(), np.tile(np.arange(levels), hours)).T

@@ -21,7 +21,7 @@ def plume(centre, skewness):
 
 
 def level_weights(plume, capacity):
-    weights = gaussians.LevelWeights(*plume, HEIGHTS[:, None], capacity, table(5))
+    weights = gaussians.LevelWeights(*plume, gaussians.Levels(HEIGHTS[:, None], capacity), table(5))
     _, [shares] = weights.at(np.array([0]), np.array([[0]]))
     return shares
 

@@ -23,8 +23,9 @@ def test_among_thermals_the_spread_falls_behind_however_high_the_source():
 
 def test_a_plume_fans_out_at_the_speed_of_its_release_unless_it_sinks():
     air, means = make_air(), np.array([[9.0], [4.5], [1.0]])
-    expected = [5, 4.5, lateral.slowest_plume(air)[0]]
-    assert lateral.fanning_speed(air, 10.0, means)[:, 0] == pytest.approx(expected)
+    slowest = lateral.slowest_plume(air)
+    found = lateral.fanning_speed(air, 10.0, means, slowest)
+    assert found[:, 0] == pytest.approx([5, 4.5, slowest[0]])
 
 
 def test_the_vector_wind_is_recovered_from_the_mean_speed():
