@@ -13,10 +13,8 @@ from ..physics.no2 import OzoneBalance, added_no2
 from ..scenario.model import Pollutant
 from ..statistics.ranks import Partial, RankPlan, merge, summarise
 from .targets import blocks
-from .terms import BLOCK, Part, Solved
+from .terms import BLOCK, TILE, Part, Solved
 from .window import Window
-
-_TILE = 128  # cells to the side of the hourly values held at once
 
 
 @dataclass(frozen=True)
@@ -94,7 +92,7 @@ def perform(task: Task, check: Check) -> Outcome:
 def _summaries(maps: HourlyMaps, solved: Solved, check: Check) -> list[list[Summary]]:
     summaries: list[list[Summary]] = [[] for _ in maps.tracked]
     weight = maps.weight.astype(np.float32)
-    for tile, species in product(maps.window.tiles(_TILE), range(len(solved.at_points))):
+    for tile, species in product(maps.window.tiles(TILE), range(len(solved.at_points))):
         numbers = tile.numbers_in(maps.window)
         in_cells = solved.in_cells(species, tile, check)
         for block, values in zip(blocks(tile.size, BLOCK), in_cells, strict=True):

@@ -12,6 +12,7 @@ from .solution import Quantity, Solution
 from .window import Window
 
 BLOCK = 256  # targets whose hourly values fit in the processor's cache
+TILE = 128  # cells to the side of the hourly values held at once
 
 
 class Mean(NamedTuple):

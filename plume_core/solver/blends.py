@@ -22,7 +22,7 @@ Item = TypeVar("Item", bound=Hashable)
 
 # At the worst distance or hour. Results sum many of those, and have a third of this error.
 _RUNG_TOLERANCE, _PROFILE_TOLERANCE = 0.08, 0.02
-_LEEWAY = 4.0  # a rung need not be read much more closely than it is blended
+_LEEWAY = 3.0  # a rung need not be read much more closely than it is blended
 _FAINT = 0.3  # of a plume's peak or a profile's mean: errors in less count as if it were this
 _NOTHING = 1e-6  # likewise of the highest peak of any, for plumes that do not land within reach
 _FINE_STEP = 0.15  # of ln(1 + metres), between the heights and spreads that may become rungs

@@ -127,7 +127,9 @@ def march(
     for given in filter(None, (feed, beneath)):
         next(given)
     yield states[0]
-    downward = list((column.downward / column.capacity).astype(dtype))
+    sinking = (column.downward / column.capacity).astype(dtype)[:, None]
+    # Repeated for each reading, since broadcasting costs more than these short products.
+    downward = list(sinking.repeat(len(carried), axis=1))
     for step, (scale, from_above) in enumerate(_factorise(column, 1 / spans)):
         latest, new, earlier = step % 3, (step + 1) % 3, (step + 2) % 3
         blend = np.array([1 + memories[step], -memories[step]]) / spans[step]

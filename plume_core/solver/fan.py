@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -165,28 +166,37 @@ class HourlyFan:
         thin = span(((self.width < _THIN) & (self.areas > 0)).any(axis=1))
         return slice(thin.start // 8 * 8 if thin.stop else None)
 
-    def add_cores(self, values: Floats, patches: Iterable[Patch]) -> None:
-        """Add each hour's Gaussian core to `values` (targets, hours)."""
+    def runs(self, patches: Iterable[Patch]) -> Iterator["Run"]:
         for (among, step), alike in groupby(patches, lambda one: (one.band, one.sector.step)):
-            first, band = among.start, slice(among.start, among.stop)
+            band = slice(among.start, among.stop)
             lit = self.areas[band] > 0
             cores = Cores(self.heading, self.width[band], lit, self.mesh, step)
-            peaks, first_lit = (
-                self.areas[band] * cores.peak,
-                (~np.logical_or.accumulate(lit)).sum(axis=0),
-            )
+            cores.peak *= self.areas[band]
+            first_lit = np.where(lit.any(axis=0), lit.argmax(axis=0), len(lit))
             for patch in alike:
-                rings = slice(patch.rings.start - first, patch.rings.stop - first)
                 for hours in _pieces(cores.runs(patch.sector), patch.weights.shape[1]):
-                    dark = int(first_lit[hours].min()) - rings.start
-                    dark = min(max(dark, 0), rings.stop - rings.start - 1)
-                    own = slice(rings.start + dark, rings.stop)
-                    nodes = np.empty((len(patch.bearings), *lit[rings, hours].shape), np.float32)
-                    nodes[:, :dark] = 0
-                    cores.on(patch.bearings, own, hours, nodes[:, dark:])
-                    nodes[:, dark:] *= np.ascontiguousarray(peaks[own, hours])
-                    seen = patch.weights @ nodes.reshape(-1, nodes.shape[2])
-                    values[patch.targets, hours] += seen
+                    yield Run(hours, patch, cores, int(first_lit[hours].min()))
+
+
+class Run(NamedTuple):
+    """Some hours of a fan's cores, and a patch that they reach."""
+
+    hours: slice
+    patch: Patch
+    cores: Cores  # on the patch's band, with the plume's own peaks
+    first_lit: int  # ring of that band
+
+    def add_to(self, values: Floats) -> None:
+        """`values` is (targets, all hours)."""
+        hours, patch, cores, first_lit = self
+        start, stop = patch.rings.start - patch.band.start, patch.rings.stop - patch.band.start
+        own = slice(min(max(first_lit, start), stop - 1), stop)
+        nodes = np.empty((len(patch.bearings), stop - start, hours.stop - hours.start), np.float32)
+        nodes[:, : own.start - start] = 0
+        lit = nodes[:, own.start - start :]
+        cores.on(patch.bearings, own, hours, lit)
+        lit *= np.ascontiguousarray(cores.peak[own, hours])
+        values[patch.targets, hours] += patch.weights @ nodes.reshape(-1, nodes.shape[2])
 
 
 def _variance(width: Floats, step: float) -> Floats:

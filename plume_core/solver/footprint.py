@@ -107,7 +107,7 @@ def footprints(
     mixing, numbers = mixing_of(physics.air, mesh), count()
 
     def respond(removal: Removal, parent: Removal | None = None) -> Response:
-        allocate = partial((Scratch() if shelf else scratch).array, ("response", next(numbers)))
+        allocate = partial((Scratch() if shelf else scratch).array, ("column", next(numbers)))
         make = partial(Response, mixing, mesh, heights, allocate, removal, parent)
         if shelf:
             return shelf.recall(digest(physics.air, mesh, heights, removal, parent), make)

@@ -41,7 +41,8 @@ def hourly_values(
             if is_blank:
                 values.fill(0)
                 is_blank = False
-            plume.add_cores(values, weights.patches)
+            for run in plume.runs(weights.patches):
+                run.add_to(values)
             values[weights.targets] += weights.even @ plume.even
     if waiting:
         _add_whole(values, waiting, groups, is_blank, check)
@@ -82,6 +83,8 @@ def _add_whole(
             values[group] = dense @ table[used]
         else:
             values[group] += dense @ table[used]
-    for plume, weights in plumes:
+    # Hour by hour rather than plume by plume, so that the values in hand stay in the cache.
+    runs = [run for plume, weights in plumes for run in plume.runs(weights.patches)]
+    for run in sorted(runs, key=lambda run: run.hours.start + run.hours.stop):
         check()
-        plume.add_cores(values, weights.patches)
+        run.add_to(values)

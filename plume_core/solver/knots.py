@@ -12,10 +12,10 @@ from ..arrays import Floats, Ints
 
 _STRIDE = 4
 LEAST_RINGS = 4 * _STRIDE + 1
-_TOLERANCE = 0.005
+_TOLERANCE = 0.008
 _ERROR_OVER_BEND = 0.04  # of the fourth difference; 3/128 for a smooth curve, and more at a kink
 _FAINT = 0.03  # of the highest value further on: the errors of lower ones count for less
-_NOTHING = 1e-5  # of the hour's highest
+_NOTHING = 1e-9  # of the hour's highest
 
 
 def filled(read: Callable[[Ints, Ints], Floats], rings: int, share: Floats) -> Floats:

@@ -15,7 +15,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import Check
 from ..physics.bounds import Bound
 from ..seam.targets import blocks
-from ..seam.terms import BLOCK, Request
+from ..seam.terms import BLOCK, TILE, Request
 from ..seam.window import Window
 from .budget import ENTRIES, budget
 from .emitters import Emitters, Points, Weights
@@ -26,6 +26,7 @@ from .hourly import hourly_values
 from .job import Job, mean_nodes
 from .readout import Gauge, Readout, Totals
 from .receptors import Receptors, rungs_in
+from .scratch import FIRST_COLUMN
 
 
 @dataclass
@@ -65,6 +66,8 @@ class PlumesPart:
             [[] for _ in range(job.species)],
             [[] for _ in range(job.species)],
         )
+        if request.window:  # room for both of its uses
+            job.scratch.array(FIRST_COLUMN, request.window.tiles(TILE)[0].size, len(order))
         bounded: dict[Bound, Bools] = {}
         amounts: list[Any] = [0] * len(self.shared)
         mapped = {n for one in self.shared if one.points is None for n in one.expansion.kinds}
@@ -191,7 +194,7 @@ class SolvedPlumes:
         plumes, hours = self.plumes[species], len(self.in_time)
         if plumes:
             seen = (pair for plume in plumes for pair in plume.seen_from(tile, self.job))
-            room = self.job.scratch.array("values", tile.size, hours)
+            room = self.job.scratch.array(FIRST_COLUMN, tile.size, hours)
             squares = [one.numbers_in(tile) for one in tile.tiles(math.isqrt(BLOCK))]
             weighted = hourly_values(room, seen, self.in_time, check, squares)
         own = Window(tuple(np.subtract(tile.first, (self.window or tile).first)), tile.shape)

@@ -19,7 +19,6 @@ from .thin import FreeAir, Handover
 
 # Once so little is left, the march is too coarse to tell the plume's shape, which has settled.
 _SPENT = 1e-3
-_THIS_AND_NEXT = np.arange(2)[:, None, None]  # ring
 _LOW = 5.0  # [m]
 
 
@@ -162,10 +161,7 @@ class Response:
             order, blocks = weights.at(some, at)
             some, at = some[order, None], at[order]
             inner, fraction = self._mesh.locate(handover.distance.take(at * len(hours) + some))
-            places = [
-                (((inner + _THIS_AND_NEXT) * table.shape[1] + rows[some]).reshape(2, -1), table)
-                for rows, table in tables
-            ]
+            places = [((inner * one.shape[1] + rows[some]).ravel(), one) for rows, one in tables]
             near, far = _weighted(places, blocks)
             values = np.maximum(near + (far - near) * fraction.ravel(), 0).reshape(-1, *at.shape)
             back = np.empty_like(order)
@@ -184,19 +180,21 @@ class Response:
 def _weighted(places: Sequence[tuple[Ints, Floats]], blocks: Iterable[Floats]) -> Floats:
     """The mean responses (2, readings, n) over the levels, whose shares come in blocks of the n.
 
-    `places` are the rows (2, n) to read in each table; the tables' levels follow one another.
+    `places` are the rows (n,) to read in each table, each with the next ring's; the tables' levels
+    follow one another.
     """
     means, done = [], 0
+    pairs = [(np.column_stack([rows, rows + table.shape[1]]), table) for rows, table in places]
     for shares in blocks:
         shares, first, parts = shares.reshape(-1, shares.shape[2]), 0, []
         block = slice(done, done := done + len(shares))
-        for rows, table in places:
-            seen = table.reshape(-1, *table.shape[2:]).take(rows[:, block], axis=0)
+        for rows, table in pairs:
+            seen = table.reshape(-1, *table.shape[2:]).take(rows[block], axis=0)
             own = shares[:, first : (first := first + table.shape[3])]
-            seen = seen[..., : own.shape[1]].swapaxes(1, 2)
-            parts.append(np.einsum("sqnz,nz->sqn", seen, own, order="C"))
+            seen = seen.reshape(len(seen), -1, table.shape[3])[..., : own.shape[1]]
+            parts.append(np.einsum("nqz,nz->qn", seen, own, order="C"))
         means.append(reduce(iadd, parts) / (shares @ np.ones(shares.shape[1], np.float32)))
-    return np.concatenate(means, axis=2)
+    return np.concatenate(means, axis=1).reshape(2, -1, done)
 
 
 def _noting_the_top(states: Iterator[Floats], tops: list[Floats]) -> Iterator[Floats]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 
+FIRST_COLUMN = ("column", 0)  # a purpose; the cells' hours take its place once it has been read
 _LARGE = 30_000_000  # [bytes]; just under the most by which glibc lets itself be guided
 
 

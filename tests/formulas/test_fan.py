@@ -20,6 +20,11 @@ def fan(width, meander, wind_from_deg, mesh=MESH):
     return Fan(Footprint(None, None, None, *tables), np.radians([wind_from_deg]), mesh)
 
 
+def add_cores(hourly, values, patches):
+    for run in hourly.runs(patches):
+        run.add_to(values)
+
+
 def density(width, meander, wind_from_deg):
     """Per radian. Interpolating between bearings adds a sixth of their step squared."""
     off_axis = np.angle(-np.exp(1j * (BEARINGS - np.radians(wind_from_deg))))
@@ -49,7 +54,7 @@ def test_hourly_values_on_an_arc_thin_with_its_radius(case):
     arc = 200 * np.column_stack([np.sin(BEARINGS), np.cos(BEARINGS)])
     hourly = fan(*case).hourly(np.full((MESH.rings, 1), 3, np.float32))
     values = np.zeros((360, 1), np.float32)
-    hourly.add_cores(values, sparse_patches(point_weights(arc, MESH), hourly.rings, MESH))
+    add_cores(hourly, values, sparse_patches(point_weights(arc, MESH), hourly.rings, MESH))
     expected = 3 * density(*case) / 200
     found = values[:, 0] + hourly.even[0] / 200
     assert found == pytest.approx(expected, rel=1e-3, abs=5e-5 * expected.max())
@@ -69,7 +74,7 @@ def test_many_hours_in_any_order_are_each_their_own_plume():
     many = Fan(Footprint(None, None, None, *tables), np.radians(directions), MESH)
     arc = 200 * np.column_stack([np.sin(BEARINGS), np.cos(BEARINGS)])
     hourly, values = many.hourly(np.ones((MESH.rings, 700), np.float32)), np.zeros((360, 700), "f4")
-    hourly.add_cores(values, sparse_patches(point_weights(arc, MESH), hourly.rings, MESH))
+    add_cores(hourly, values, sparse_patches(point_weights(arc, MESH), hourly.rings, MESH))
     expected = density(0.05, 0, directions[:, None]).T / 200
     np.testing.assert_allclose(values, expected, rtol=1e-3, atol=5e-5 * expected.max())
 
@@ -96,7 +101,7 @@ def test_cells_near_a_stack_take_every_third_bearing_unless_the_plume_is_thin(wi
         stack = Points(np.array([[3.0, -6.0]]), np.ones(1), np.zeros(1, int), grid, mesh)
         [weights] = stack.cell_weights(Window((0, 0), grid.shape), hourly.broad)
         found.append(np.zeros((19 * 19, 500), np.float32))
-        hourly.add_cores(found[-1], weights.patches)
+        add_cores(hourly, found[-1], weights.patches)
     assert {patch.bearings.step for patch in weights.patches} == steps
     assert found[1].sum(axis=1) == pytest.approx(found[0].sum(axis=1), rel=0.002)
     assert found[1].max(axis=1) == pytest.approx(found[0].max(axis=1), rel=0.05)
