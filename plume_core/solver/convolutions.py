@@ -73,8 +73,10 @@ class ManyKernels:
 
         `kernels` is (columns, rows from the last to the first, layers, sets).
         """
-        spectra = scipy.fft.rfft(kernels, self._length, 0)
-        spectra = spectra.reshape(len(spectra), -1, kernels.shape[-1])
+        by_tap = kernels.reshape(len(kernels), -1, kernels.shape[-1])
+        spectra = np.empty((self._length // 2 + 1, *by_tap.shape[1:]), np.complex64)
+        for part in blocks(spectra.shape[1], _CACHED_VALUES // spectra[:, 0].size + 1):
+            spectra[:, part] = scipy.fft.rfft(by_tap[:, part], self._length, 0)
         for own, emission in zip(maps, self._spectra, strict=True):
             for rows in blocks(self._rows.stop - self._rows.start, _ROWS_AT_ONCE) * bool(own.size):
                 check()

@@ -21,6 +21,7 @@ from ..workers.control import Control
 from .footprint import Footprint
 from .job import Job
 from .mesh import Mesh
+from .patterns import Patterns
 from .receptors import Receptors, rungs_in
 from .surfaces import Surfaces
 
@@ -31,6 +32,7 @@ _AT_POINTS = 0.4  # likewise at points, which are taken for cells of this size [
 _POINT_CELL = 4.0
 _LATER_PROFILES = 2  # times that for the profiles after the first, whose errors partly cancel
 _BEFORE_LANDING = 0.3  # of the peak: lower values nearer the source count as if they were this
+_SLIGHT = 0.01  # of the least variance that is kept
 _SAMPLED_HOURS = 800
 _LEAST_HOURS, _LEAST_CELLS = 400, 1500  # with fewer, weights for every cell are as quick
 _MOST_VALUES = 90_000_000  # in a window's maps and lattices
@@ -55,7 +57,7 @@ class Plume(NamedTuple):
         """The Fourier term of `Fan`'s spread, times π."""
         if not order:
             return self.concentration / 2
-        return self.core * np.exp(np.maximum(self.exponent * order**2, -30))
+        return self.core * np.exp((self.exponent * order**2).clip(-30, np.inf))
 
 
 @dataclass(frozen=True)
@@ -86,9 +88,8 @@ class Harmonics:
             if not order:
                 # Between the hours' own sizes and equal ones: the highest hours matter most.
                 emphasis = 1 / np.sqrt(np.linalg.norm(terms, axis=0) + 1e-30)
-            variances, vectors = _leading(terms * emphasis)
-            if not order:
-                least *= variances.sum()
+                least *= ((terms * emphasis) ** 2).sum()
+            variances, vectors = _leading(terms * emphasis, _SLIGHT * least.min())
             if not (kept := variances > least.min()).any():
                 break
             shapes.append(vectors[:, kept].T.reshape(-1, *scale.shape).astype(np.float32))
@@ -97,13 +98,12 @@ class Harmonics:
         counts = [int((size > one).sum()) for one in least]
         return cls(mesh, scale, shapes, np.argsort(-size, kind="stable"), counts)
 
-    def nodes(self) -> Floats:
-        """The values (nodes, rungs, maps) round a source of which the maps are made."""
+    def patterns(self) -> Patterns:
+        """The values round a source of which the maps are made."""
         bearings = np.arange(self.mesh.bearings) * self.mesh.bearing_step
         waves = self._waves(bearings).T.astype(np.float32, order="C")
         shapes = self._by_map([one * self.scale for one in self.shapes], self.scale.shape)
-        values = waves[:, None, None] * shapes.T.astype(np.float32, order="C")
-        return values.reshape(self.mesh.nodes, len(self.scale), len(self.ranking))
+        return Patterns(waves, shapes.T.astype(np.float32, order="C"))
 
     def amounts(self, rung: int, plume: Plume) -> Floats:
         """One rung's part in how much (maps, hours) the hours take of each shape."""
@@ -111,11 +111,9 @@ class Harmonics:
         parts = [one[:, rung] * unit @ plume.term(n) for n, one in enumerate(self.shapes)]
         return self._by_map(parts, plume.core.shape[1:])
 
-    def blend(self, amounts: Floats, wind_from: Floats, profiles: Floats) -> Floats:
-        """How much (every profile's maps, hours) each hour takes, from the rungs' `amounts`."""
-        turned = amounts * self._waves(wind_from + math.pi)
-        parts = [turned[:count] * one for one, count in zip(profiles, self.counts, strict=True)]
-        return np.concatenate(parts, dtype=np.float32)
+    def turned(self, amounts: Floats, wind_from: Floats) -> Floats:
+        """How much (hours, maps) each hour takes, from the sum of the rungs' `amounts`."""
+        return (amounts * self._waves(wind_from + math.pi)).T
 
     def _by_map(self, by_order: Sequence[Floats], shape: tuple[int, ...]) -> Floats:
         parts = [one for order, one in enumerate(by_order) for _ in range(2 if order else 1)]
@@ -130,9 +128,17 @@ class Harmonics:
         return np.concatenate([np.empty((0, len(bearings)), np.float32), *parts])[self.ranking]
 
 
-def _leading(terms: Floats) -> tuple[Floats, Floats]:
-    """The variances and the directions (values, directions) of columns."""
-    return np.linalg.eigh(terms @ terms.T)
+def _leading(terms: Floats, slight: float) -> tuple[Floats, Floats]:
+    """The variances and the directions (values, directions) of columns.
+
+    The faintest rows are taken for 0, as long as their variances add up to something `slight`.
+    """
+    own = np.einsum("vh,vh->v", terms, terms)
+    order = np.argsort(own, kind="stable")
+    rows = order[own[order].cumsum() > slight]
+    counted, vectors = terms[rows], np.zeros((len(terms), len(rows)))
+    variances, vectors[rows] = np.linalg.eigh(counted @ counted.T)
+    return variances, vectors
 
 
 class Expansion(NamedTuple):
@@ -218,19 +224,20 @@ class Sharing:
         ):
             if rung == expansion.height:
                 own, places = expansion.harmonics, receptors.places[members]
-                maps = self._surfaces(expansion).at_points(places, own.nodes(), own.counts, check)
+                surfaces = self._surfaces(expansion)
+                maps = surfaces.at_points(places, own.patterns(), own.counts, check)
                 yield SharedMaps(expansion, maps * share[:, None], members)
 
     def _surfaces(self, expansion: Expansion) -> Surfaces:
         return cast(Surfaces, self._job.kinds[expansion.kinds[0]].emitters)
 
     def _map(self, expansion: Expansion, window: Window, control: Control) -> Floats:
-        surfaces, nodes = self._surfaces(expansion).within(window), expansion.harmonics.nodes()
-        counts = np.array(expansion.harmonics.counts)
+        surfaces = self._surfaces(expansion).within(window)
+        patterns, counts = expansion.harmonics.patterns(), np.array(expansion.harmonics.counts)
         maps = np.empty((*window.shape, counts.sum()), np.float32)
-        parts = blocks(nodes.shape[2], _VALUES_PER_TASK // window.size + 1)
+        parts = blocks(len(patterns), _VALUES_PER_TASK // window.size + 1)
         tasks = [
-            (surfaces, nodes[..., part], np.clip(counts, part.start, part.stop) - part.start)
+            (surfaces, patterns[part], np.clip(counts, part.start, part.stop) - part.start)
             for part in parts
         ]
         for part, made in zip(parts, control.map(_convolve, tasks), strict=True):
@@ -256,6 +263,6 @@ def _sampled(
     }
 
 
-def _convolve(task: tuple[Surfaces, Floats, Sequence[int]], check: Check) -> list[Floats]:
-    surfaces, nodes, counts = task
-    return surfaces.maps(nodes, counts, check)
+def _convolve(task: tuple[Surfaces, Patterns, Sequence[int]], check: Check) -> list[Floats]:
+    surfaces, patterns, counts = task
+    return surfaces.maps(patterns, counts, check)

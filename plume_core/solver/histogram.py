@@ -10,7 +10,7 @@ from ..arrays import Floats
 _CLASS_STEP = 0.27  # of ln(variance); a blend of two classes is within 0.25 % of the peak
 _LEAST_VARIANCE = 0.75  # in bearing steps squared; the narrowest plume has more
 # With its usual scaling, numpy transforms in double precision, and takes six times as long.
-_to_waves, _from_waves = (partial(one, norm="ortho") for one in (np.fft.rfft, np.fft.irfft))
+_to_waves, _from_waves = partial(np.fft.rfft, norm="ortho"), partial(np.fft.irfft, norm="ortho")
 
 
 class Histogram:

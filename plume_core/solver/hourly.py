@@ -25,7 +25,7 @@ def hourly_values(
 ) -> Iterator[tuple[slice, Floats]]:
     """Blocks of targets, with their values (targets, hours) in the order of time.
 
-    `values` is room for all of them. `neighbours` may part them into groups that lie close together.
+    `values` is room for all of them. `neighbours` may part them into close groups.
     """
     groups = neighbours or [np.r_[block] for block in blocks(len(values), BLOCK)]
     is_blank, waiting = True, []
@@ -41,8 +41,8 @@ def hourly_values(
             if is_blank:
                 values.fill(0)
                 is_blank = False
-            for run in plume.runs(weights.patches):
-                run.add_to(values)
+            for passage in plume.passages(weights.patches):
+                passage.add_to(values)
             values[weights.targets] += weights.even @ plume.even
     if waiting:
         _add_whole(values, waiting, groups, is_blank, check)
@@ -84,7 +84,7 @@ def _add_whole(
         else:
             values[group] += dense @ table[used]
     # Hour by hour rather than plume by plume, so that the values in hand stay in the cache.
-    runs = [run for plume, weights in plumes for run in plume.runs(weights.patches)]
-    for run in sorted(runs, key=lambda run: run.hours.start + run.hours.stop):
+    passages = [one for plume, weights in plumes for one in plume.passages(weights.patches)]
+    for passage in sorted(passages, key=lambda one: one.hours.start + one.hours.stop):
         check()
-        run.add_to(values)
+        passage.add_to(values)

@@ -18,6 +18,8 @@ from ..scenario.frame import Grid
 from ..seam.targets import blocks
 from .convolutions import ManyKernels, convolve_each, crop
 from .mesh import Mesh
+from .patches import span
+from .patterns import Patterns
 from .rasterise import rasterise
 from .weights import cell_means, cell_weights
 
@@ -25,7 +27,7 @@ from .weights import cell_means, cell_weights
 _FINE_LATTICES = ((8, 1.2, 2.2), (4, 8.0, 13.0), (2, 22.0, 34.0))
 _MOST_NODES = 20_000_000  # in a lattice as large as the grid
 _VALUES_AT_ONCE = 8_000_000
-_SPECTRA_AT_ONCE = 40_000_000  # values
+_SPECTRA_AT_ONCE = 10_000_000  # values
 _OFFSETS_AT_ONCE = 40_000
 
 
@@ -88,7 +90,7 @@ class SourceLattice:
     ) -> None:
         self._grid, self._mesh, self._fineness = grid, mesh, fineness
         self._shares = np.tile(ring_shares, mesh.bearings).astype(np.float32)
-        shape = np.array(grid.shape)
+        self._rings, shape = span(ring_shares != 0), np.array(grid.shape)
         # The margins leave `sharpened` a node to spare on each side, or it would make mass.
         self._first = np.maximum(np.floor(corners.min(axis=(0, 1))), -radius).astype(int) - 2
         stop = np.minimum(np.ceil(corners.max(axis=(0, 1))), shape + radius).astype(int) + 3
@@ -139,18 +141,19 @@ class SourceLattice:
         kernels = list(fine.reshape(len(totals), -1, *self._span))
         return convolve_each(self._phases[0], kernels, *self._window, check)
 
-    def add_maps(self, maps: Sequence[Floats], nodes: Floats, check: Check) -> None:
-        """`means` for many `nodes` (nodes, layers, quantities), added to each group's `maps`.
+    def add_maps(self, maps: Sequence[Floats], patterns: Patterns, check: Check) -> None:
+        """`means` for many `patterns`, added to each group's `maps`.
 
-        Those are (rows, columns, quantities), and may want only the first quantities.
+        Those are (rows, columns, patterns), and may want only the first patterns.
         """
         many, strips = ManyKernels(self._phases, self._span, *self._window), []
         for strip in self._strips():
             check()
             strips.append(strip)
-        count = -(-nodes.shape[2] * many.values_per_set // _SPECTRA_AT_ONCE)
-        for part in blocks(nodes.shape[2], -(-nodes.shape[2] // count)):
-            some = nodes[..., part].reshape(len(nodes), -1)
+        count = -(-len(patterns) * many.values_per_set // _SPECTRA_AT_ONCE)
+        for part in blocks(len(patterns), -(-len(patterns) // count)):
+            nodes = patterns[part].on_nodes(self._rings)
+            some = nodes.reshape(len(nodes), -1)
             shape = *self._span[::-1], nodes.shape[1], self._fineness**2, part.stop - part.start
             kernels = np.empty(shape, np.float32)
             for columns, weights in strips:
@@ -161,8 +164,12 @@ class SourceLattice:
             many.add([own[..., part] for own in maps], kernels, check)
 
     def _strips(self) -> Iterator[tuple[slice, sparse.csr_array]]:
-        """Some columns of the kernel with their weights, in the order that `ManyKernels` wants."""
+        """Some columns of the kernel with their weights, in the order that `ManyKernels` wants.
+
+        Those are on the nodes of its own rings.
+        """
         (corner, (rows, _), steps, mesh), fineness = self._stencil, self._fineness
+        nodes = np.arange(mesh.nodes).reshape(mesh.bearings, -1)[:, self._rings].ravel()
         for columns in blocks(self._span[1], _OFFSETS_AT_ONCE // (rows * fineness) + 1):
             width = (columns.stop - columns.start) * fineness
             first = corner + (0, columns.start * fineness)
@@ -170,7 +177,7 @@ class SourceLattice:
             weights.data *= self._shares[weights.indices]
             weights.eliminate_zeros()
             numbers = _by_phase(np.arange(rows * width).reshape(rows, width), fineness)
-            yield columns, weights[numbers[:, ::-1].T.ravel()]
+            yield columns, weights[numbers[:, ::-1].T.ravel()][:, nodes]
 
     def add_weights(self, weights: Floats, used: Bools, first: Ints, shape: Ints) -> None:
         """Add the weights (nodes, cells) of a block of cells, and mark the nodes `used`."""

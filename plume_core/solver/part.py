@@ -26,6 +26,7 @@ from .hourly import hourly_values
 from .job import Job, mean_nodes
 from .readout import Gauge, Readout, Totals
 from .receptors import Receptors, rungs_in
+from .recipe import Recipe
 from .scratch import FIRST_COLUMN
 
 
@@ -179,16 +180,20 @@ class SolvedPlumes:
     at_points: Floats
     window: Window | None
     plumes: list[list[_HourlyPlume]]  # by species
-    blends: list[list[tuple[Floats, Floats]]]  # likewise: shared maps, and (hours, maps) of each
+    blends: list[list[tuple[Floats, Recipe]]]  # likewise, with the shared maps
 
     def add_shared(self, shared: SharedMaps, amounts: Floats) -> None:
         kinds, species, _, harmonics = shared.expansion
-        blend = harmonics.blend(amounts, self.job.air.wind_from, self.job.kinds[kinds[0]].by_layer)
-        blend = blend.T[self.in_time]
+        recipe = Recipe(
+            harmonics.turned(amounts, self.job.air.wind_from)[self.in_time],
+            self.job.kinds[kinds[0]].by_layer[:, self.in_time],
+            harmonics.counts,
+        )
         if shared.points is None:
-            self.blends[species].append((shared.maps, blend))
+            self.blends[species].append((shared.maps, recipe))
         else:
-            self.at_points[species, shared.points] += np.maximum(shared.maps @ blend.T, 0)
+            for block in blocks(len(shared.points), BLOCK):
+                self.at_points[species, shared.points[block]] += recipe.values(shared.maps[block])
 
     def in_cells(self, species: int, tile: Window, check: Check) -> Iterator[Floats]:
         plumes, hours = self.plumes[species], len(self.in_time)
@@ -199,14 +204,12 @@ class SolvedPlumes:
             weighted = hourly_values(room, seen, self.in_time, check, squares)
         own = Window(tuple(np.subtract(tile.first, (self.window or tile).first)), tile.shape)
         blends = [
-            (maps[own.slices].reshape(tile.size, maps.shape[2]), blend)
-            for maps, blend in self.blends[species]
+            (maps[own.slices].reshape(tile.size, maps.shape[2]), recipe)
+            for maps, recipe in self.blends[species]
         ]
         for block in blocks(tile.size, BLOCK):
             check()
-            parts = [(blend @ maps[block].T).T for maps, blend in blends]
-            # The series ripples a little round 0 where no plume comes.
-            parts = [np.maximum(part, 0, out=part) for part in parts]
+            parts = [recipe.values(maps[block]) for maps, recipe in blends]
             parts += [next(weighted)[1]] if plumes else []
             yield (
                 reduce(iadd, parts) if parts else np.zeros((block.stop - block.start, hours), "f4")

@@ -26,16 +26,17 @@ def rasterise(
     density = np.divide(layers, area, out=np.zeros(layers.shape), where=area != 0).T.copy()
     strongest, (rows, columns) = np.abs(density).max(axis=1), shape
     top, bottom = (pick(start[:, 0], end[:, 0]).clip(0, rows - 1) for pick in (np.fmin, np.fmax))
-    pieces = (np.abs(end - start).sum(axis=1) + 2) / np.maximum(abs(end - start)[:, 0], 1)  # a row
+    steps = np.abs(end - start)
+    pieces_per_row = (steps.sum(axis=1) + 2) / np.maximum(steps[:, 0], 1)
     nodes = np.zeros((len(layers), rows, columns), np.float32)
-    # Of what was added to each row: the most, and what a band has left for the next one's first.
-    largest, spilt = np.zeros(rows + 1), 0.0
+    largest = np.zeros(rows + 1)  # of what was added to each row
+    spilt = np.zeros((columns + 2, len(layers)))  # by a band, onto the next one's first row
     for band in blocks(rows, _VALUES_AT_ONCE // (len(layers) * columns) + 1):
         [edges] = np.nonzero((top < band.stop) & (bottom > band.start) & (bottom > top))
         low, high = np.maximum(top[edges], band.start), np.minimum(bottom[edges], band.stop)
-        slopes = np.zeros((band.stop - band.start + 1, columns + 2, len(layers)))
+        slopes = np.zeros((band.stop - band.start + 1, *spilt.shape))
         slopes[0] = spilt
-        effort = np.cumsum(pieces[edges] * np.maximum(high - low, 1)) // _PIECES_AT_ONCE
+        effort = np.cumsum(pieces_per_row[edges] * np.maximum(high - low, 1)) // _PIECES_AT_ONCE
         for batch in np.split(np.arange(len(edges)), np.flatnonzero(np.diff(effort)) + 1):
             check()
             own = edges[batch]
@@ -58,7 +59,7 @@ def _slopes(
     """How much (nodes, edges) each edge raises a unit density from one column to the next.
 
     A thin quad is the small difference of its long edges, so the integrals along them are exact:
-    they have `cuts` at every row, and are cut at every column, between which they are of a cubic.
+    between the `cuts` at every row and those at every column, the integrand is a cubic.
     """
     fall, run = (end - start).T
     edge, row, low, high = cuts

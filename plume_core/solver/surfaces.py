@@ -18,6 +18,7 @@ from .emitters import Weights
 from .lattice import SourceLattice, gaps_to, handed_on, in_cells, lattices, sharpened
 from .mesh import Mesh
 from .patches import dense_patches
+from .patterns import Patterns
 from .quads import Quads
 from .weights import sample_weights
 
@@ -89,31 +90,32 @@ class Surfaces:
             maps += rows @ coarse.cell_means(totals, check) @ columns.T
         return maps
 
-    def maps(self, nodes: Floats, counts: Sequence[int], check: Check) -> list[Floats]:
-        """For each profile, cell means (rows, columns, count) of the first so many quantities.
+    def maps(self, patterns: Patterns, counts: Sequence[int], check: Check) -> list[Floats]:
+        """For each profile, cell means (rows, columns, count) of the first so many patterns.
 
-        `nodes` is (nodes, rungs, quantities). This is quicker than `cell_means` for many.
+        This is quicker than `cell_means` for many.
         """
         maps = [np.zeros((*self.grid.shape, count), np.float32) for count in counts]
         near, far = self._by_rings
         for lattice in near._lattices(check):
-            lattice.add_maps(maps, nodes, check)
+            lattice.add_maps(maps, patterns, check)
         if far:
             # Larger cells and interpolation between them blur a plume by this variance.
             rows, columns = (
                 one @ sharpened(np.eye(one.shape[1], dtype="f4"), 0.245)
                 for one in self._coarser[1:]
             )
-            for own, theirs in zip(maps, far.maps(nodes, counts, check), strict=True):
+            for own, theirs in zip(maps, far.maps(patterns, counts, check), strict=True):
                 check()
                 own += columns @ np.tensordot(rows, theirs, 1)
         return maps
 
     def at_points(
-        self, points: Floats, nodes: Floats, counts: Sequence[int], check: Check
+        self, points: Floats, patterns: Patterns, counts: Sequence[int], check: Check
     ) -> Floats:
-        """What `maps` gives in cells, as (points, every profile's quantities)."""
-        nodes, rows = nodes.reshape(len(nodes) * nodes.shape[1], -1), []
+        """What `maps` gives in cells, as (points, every profile's patterns)."""
+        nodes, rows = patterns.on_nodes(), []
+        nodes = nodes.reshape(len(nodes) * nodes.shape[1], -1)
         for weights in self._layer_weights(points, check):
             each = np.moveaxis(weights.reshape(*weights.shape[:2], len(counts), -1), 2, 0)
             parts = zip(each.reshape(len(counts), len(weights), -1), counts, strict=True)

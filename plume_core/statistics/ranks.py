@@ -26,6 +26,7 @@ LEAD_IN = 7  # clock hours before a chunk that its first running means reach bac
 _RUNNING = 8
 # The averaging matrix is banded, so it is applied in narrow blocks of this many means.
 _MEANS_PER_PRODUCT = {3: 12, _RUNNING: 16, 24: 4}
+_COPIED_AT_ONCE = 32  # hours; a transposition of more falls out of the cache
 
 
 class Tail(NamedTuple):
@@ -234,6 +235,8 @@ def _extremes(values: Floats, length: int, highest: bool) -> Floats:
     if length == 1:
         return (np.max if highest else np.min)(values, axis=1, keepdims=True)
     # Sorting is vectorised, and beats partitioning on rows that are mostly zeros.
-    ordered = np.array(values, order="C")
+    ordered = np.empty(values.shape, values.dtype)
+    for first in range(0, values.shape[1], _COPIED_AT_ONCE):
+        ordered[:, first : first + _COPIED_AT_ONCE] = values[:, first : first + _COPIED_AT_ONCE]
     ordered.sort(axis=1)
     return (ordered[:, -length:] if highest else ordered[:, :length]).copy()

@@ -21,8 +21,8 @@ def fan(width, meander, wind_from_deg, mesh=MESH):
 
 
 def add_cores(hourly, values, patches):
-    for run in hourly.runs(patches):
-        run.add_to(values)
+    for passage in hourly.passages(patches):
+        passage.add_to(values)
 
 
 def density(width, meander, wind_from_deg):

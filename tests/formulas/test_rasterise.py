@@ -27,3 +27,23 @@ def test_a_sliver_is_shared_out_as_the_points_along_it_are(seed):
     points = points[((points >= 0) & (points <= 19)).all(axis=1)]
     down, across = np.maximum(1 - np.abs(points.T[..., None] - np.arange(20)), 0)
     np.testing.assert_allclose(nodes, down.T @ across / 4000, atol=3e-4)
+
+
+def test_layers_of_a_large_lattice_are_even_within_their_shapes_and_empty_elsewhere():
+    """It is filled in many bands of rows, whose seams must not show."""
+    square = np.array([(-1, 0), (0, 1), (1, 0), (0, -1)])
+    corners = np.array([square * 290.3 + (300.2, 300), square * 140.6 + (600.7, 750)])
+    emission = np.array([[1.0, 0], [0, 2], [3, -4]])
+    nodes = rasterise(corners, emission, (700, 900))
+    rows, columns = np.indices((700, 900))
+    beyond = np.array(
+        [
+            abs(rows - 300.2) + abs(columns - 300) - 290.3,
+            abs(rows - 600.7) + abs(columns - 750) - 140.6,
+        ]
+    )
+    for layer, own in zip(nodes, emission / (2 * np.array([290.3, 140.6]) ** 2), strict=True):
+        for inside, density in zip((beyond < -2) & (rows < 699), own, strict=True):
+            assert np.abs(layer[inside] - density).max() < 1e-6 * np.abs(own).max()
+        assert not layer[(beyond > 2).all(axis=0)].any()
+    assert nodes[0].sum(dtype=float) == pytest.approx(1, rel=1e-6)

@@ -8,6 +8,7 @@ import shapely
 
 from plume_core.seam.window import Window
 from plume_core.solver.mesh import Mesh
+from plume_core.solver.patterns import Patterns
 from plume_core.solver.quads import Quads
 from plume_core.solver.surfaces import Surfaces
 from tests.formulas.helpers import plain_grid
@@ -70,7 +71,8 @@ def test_maps_in_bulk_are_the_cell_means_even_of_a_narrow_plume(name):
     bearings = np.radians(np.arange(360) - (98 if name == "distant" else 90))
     plumes = np.exp(-0.5 * (bearings / np.array([[0.03], [0.3]])) ** 2)
     totals = np.repeat(plumes, source.mesh.rings, axis=1).astype(np.float32)
-    [found] = source.maps(totals.T[:, None], [2], lambda: None)
+    patterns = Patterns(plumes.T.astype(np.float32), np.ones((source.mesh.rings, 1, 2), np.float32))
+    [found] = source.maps(patterns, [2], lambda: None)
     for ours, theirs in zip(found.T, source.cell_means(totals, lambda: None), strict=True):
         errors = np.abs(ours - theirs.T).max(axis=1)[5:]  # in each column past the sources
         assert (errors < 0.04 * theirs.max(axis=0)[5:]).all()
