@@ -166,7 +166,7 @@ class HourlyFan:
         thin = span(((self.width < _THIN) & (self.areas > 0)).any(axis=1))
         return slice(thin.start // 8 * 8 if thin.stop else None)
 
-    def passages(self, patches: Iterable[Patch]) -> Iterator["Passage"]:
+    def stints(self, patches: Iterable[Patch]) -> Iterator["Stint"]:
         for (among, step), alike in groupby(patches, lambda one: (one.band, one.sector.step)):
             band = slice(among.start, among.stop)
             lit = self.areas[band] > 0
@@ -175,10 +175,10 @@ class HourlyFan:
             first_lit = np.where(lit.any(axis=0), lit.argmax(axis=0), len(lit))
             for patch in alike:
                 for hours in _pieces(cores.runs(patch.sector), patch.weights.shape[1]):
-                    yield Passage(hours, patch, cores, int(first_lit[hours].min()))
+                    yield Stint(hours, patch, cores, int(first_lit[hours].min()))
 
 
-class Passage(NamedTuple):
+class Stint(NamedTuple):
     """Some hours of a fan's cores, and a patch that they reach."""
 
     hours: slice

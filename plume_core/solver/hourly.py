@@ -41,8 +41,8 @@ def hourly_values(
             if is_blank:
                 values.fill(0)
                 is_blank = False
-            for passage in plume.passages(weights.patches):
-                passage.add_to(values)
+            for stint in plume.stints(weights.patches):
+                stint.add_to(values)
             values[weights.targets] += weights.even @ plume.even
     if waiting:
         _add_whole(values, waiting, groups, is_blank, check)
@@ -84,7 +84,7 @@ def _add_whole(
         else:
             values[group] += dense @ table[used]
     # Hour by hour rather than plume by plume, so that the values in hand stay in the cache.
-    passages = [one for plume, weights in plumes for one in plume.passages(weights.patches)]
-    for passage in sorted(passages, key=lambda one: one.hours.start + one.hours.stop):
+    stints = [one for plume, weights in plumes for one in plume.stints(weights.patches)]
+    for stint in sorted(stints, key=lambda one: one.hours.start + one.hours.stop):
         check()
-        passage.add_to(values)
+        stint.add_to(values)

@@ -21,8 +21,8 @@ def fan(width, meander, wind_from_deg, mesh=MESH):
 
 
 def add_cores(hourly, values, patches):
-    for passage in hourly.passages(patches):
-        passage.add_to(values)
+    for stint in hourly.stints(patches):
+        stint.add_to(values)
 
 
 def density(width, meander, wind_from_deg):
