@@ -76,7 +76,8 @@ def _growth_table(names: list[str]) -> tuple[str, bool]:
 
 
 def _fine_table(_: list[str]) -> tuple[str, bool]:
-    return _judged(("Case", "Map", "At the peak", "Elsewhere"), list(convergence.rows()))
+    header = "Case", "Map", "At the peak", "In 99 % of cells", "In the worst"
+    return _judged(header, list(convergence.rows()))
 
 
 def _judged(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> tuple[str, bool]:

@@ -10,25 +10,35 @@ import plume_core
 from plume_core.solver import harmonics, jobs
 
 from .cases import Document, square_grid
-from .speed_cases import city_no2, hourly_no2, on_grid, one_wind, streets, washout, with_profiles
+from .speed_cases import CASES, city_no2, hourly_no2, on_grid, one_wind, streets, with_profiles
 from .streets_cases import lorient
 
 REFINEMENT = 3  # times the rings, bearings, levels and points in a cell
 _ANNUAL_TOLERANCE, _STEADY_TOLERANCE, _RANK_TOLERANCE = 0.03, 0.05, 0.05
+_RANKS = ["max_1h", "rank19_1h", "max_24h"]
 
-# Case, map, error at the peak, the error that is judged, the target and whether it is met.
-Row = tuple[str, str, str, str, str, bool]
+# Case, map, errors at the peak, in most cells and in the worst, the target and whether it is met.
+Row = tuple[str, str, str, str, str, str, bool]
 
 
 def rows() -> Iterator[Row]:
     years = {case: on_grid(case) for case in ("tall", "low", "area", "dust")}
-    for case, document in (years | {"washout": washout()}).items():
-        for name, usual, fine in _pairs(document):
-            yield _row(case, name, usual, fine, _ANNUAL_TOLERANCE)
+    years |= {case: CASES[case].document() for case in ("wake", "hill", "washout")}
+    for case, document in years.items():
+        for name, usual, fine in _pairs(document | {"statistics": {"maps": _RANKS}}):
+            yield _row(case, name, usual, fine)
     for name, usual, fine in _pairs(one_wind()):
         worst = np.abs(usual - fine).max() / fine.max()
         peak, target = usual.max() / fine.max() - 1, f"≤ {_STEADY_TOLERANCE:.0%}"
-        yield "one wind", name, f"{peak:+.1%}", f"{worst:.1%}", target, worst <= _STEADY_TOLERANCE
+        yield (
+            "one wind",
+            name,
+            f"{peak:+.1%}",
+            "",
+            f"{worst:.1%}",
+            target,
+            worst <= _STEADY_TOLERANCE,
+        )
     yield from road_rows()
 
 
@@ -56,16 +66,16 @@ def road_rows() -> Iterator[Row]:
         ):
             exact = plume_core.run(scenario)["NO2"].rasters
         for name, values in exact.items():
-            tolerance = _ANNUAL_TOLERANCE if "concentration" in name else _RANK_TOLERANCE
-            yield _row(f"{case}, NO2", name, usual[name], values, tolerance)
+            yield _row(f"{case}, NO2", name, usual[name], values)
 
 
-def _row(case: str, name: str, usual: np.ndarray, fine: np.ndarray, tolerance: float) -> Row:
+def _row(case: str, name: str, usual: np.ndarray, fine: np.ndarray) -> Row:
+    tolerance = _RANK_TOLERANCE if name in _RANKS else _ANNUAL_TOLERANCE
     counted = fine > 0.01 * np.nanmax(fine)
-    most = np.percentile(np.abs(usual[counted] / fine[counted] - 1), 99)
+    most, worst = np.percentile(np.abs(usual[counted] / fine[counted] - 1), [99, 100])
     peak = np.nanmax(usual) / np.nanmax(fine) - 1
     met = max(abs(peak), most) <= tolerance
-    return case, name, f"{peak:+.1%}", f"{most:.1%}", f"≤ {tolerance:.0%}", met
+    return case, name, f"{peak:+.1%}", f"{most:.1%}", f"{worst:.1%}", f"≤ {tolerance:.0%}", met
 
 
 def _pairs(document: Document) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:

@@ -13,9 +13,9 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import Check
 from .footprint import LOSSES, Footprint, Physics, footprints
+from .knots import cubics
 from .mesh import Mesh
 from .outlet import Outlet
-from .receptors import rung_shares
 from .scratch import Scratch
 
 Item = TypeVar("Item", bound=Hashable)
@@ -23,6 +23,7 @@ Item = TypeVar("Item", bound=Hashable)
 # At the worst distance or hour. Results sum many of those, and have a third of this error.
 _RUNG_TOLERANCE, _PROFILE_TOLERANCE = 0.08, 0.02
 _LEEWAY = 3.0  # a rung need not be read much more closely than it is blended
+_MANY_SOURCES, _LEAST_SLACK = 100, 0.4
 _FAINT = 0.3  # of a plume's peak or a profile's mean: errors in less count as if it were this
 _NOTHING = 1e-6  # likewise of the highest peak of any, for plumes that do not land within reach
 _FINE_STEP = 0.15  # of ln(1 + metres), between the heights and spreads that may become rungs
@@ -40,6 +41,11 @@ class Profiles(NamedTuple):
     shares: Floats  # (profiles, sources)
 
 
+def slack_among(sources: int) -> float:
+    """The factor on a blend's tolerances: the errors of few sources do not even out."""
+    return min(max(sources / _MANY_SOURCES, _LEAST_SLACK), 1)
+
+
 def rungs_for(
     outlets: Sequence[Outlet],
     physics: Physics,
@@ -49,11 +55,11 @@ def rungs_for(
     check: Check,
 ) -> Rungs:
     """Chosen on a few hours, for targets at `heights` that see no detail finer than `blur` [m]."""
-    different, which = _distinct(outlets)
+    (different, which), slack = _distinct(outlets), slack_among(len(outlets))
     candidates, shares = _on_fine_ladders(different, _FINE_STEP / mesh.refinement)
     if len(candidates) <= 3:
         return Rungs(candidates, shares[:, which])
-    candidates = [replace(one, leeway=_LEEWAY) for one in candidates]
+    candidates = [replace(one, leeway=_LEEWAY * slack) for one in candidates]
     air, seen = physics.air, []
     # Sorted, so that the sample spans the stabilities.
     hours = np.argsort(air.inverse_obukhov, kind="stable")
@@ -72,7 +78,7 @@ def rungs_for(
     # A row of ones, held closely, keeps the mass.
     rows = np.concatenate([rows, np.ones_like(rows[:1])])
     scale = np.pad(scale, ((0, 0), (0, 1)), constant_values=1e-3)
-    chosen, blend = _skeleton(rows, scale.T, _RUNG_TOLERANCE / mesh.refinement**2, check)
+    chosen, blend = _skeleton(rows, scale.T, _RUNG_TOLERANCE * slack / mesh.refinement**2, check)
     return Rungs([candidates[n] for n in chosen], (blend / blend.sum(axis=0) @ shares)[:, which])
 
 
@@ -114,13 +120,15 @@ def _on_fine_ladders(outlets: list[Outlet], step: float) -> tuple[list[Outlet], 
         ladder, (low, high) = np.unique(values), np.log1p([values.min(), values.max()])
         if len(ladder) > (count := int((high - low) / step) + 2):
             ladder = np.expm1(np.linspace(low, high, count))
+            shares.append(cubics((np.log1p(values) - low) / (high - low) * (count - 1), count).T)
+        else:
+            shares.append(1.0 * (ladder[:, None] == values))
         ladders.append(ladder.tolist())
-        shares.append(rung_shares(ladder.tolist(), values))
-    first, second = (shares[0] @ shares[1].T).nonzero()
+    first, second = (abs(shares[0]) @ abs(shares[1]).T).nonzero()
     if len(first) >= len(outlets):
         return outlets, np.eye(len(outlets))
     found = [Outlet(ladders[0][i], ladders[1][j]) for i, j in zip(first, second, strict=True)]
-    return found, (shares[0][first] * shares[1][second]).toarray()
+    return found, shares[0][first] * shares[1][second]
 
 
 def _as_seen(footprint: Footprint, mesh: Mesh, blur: float) -> Floats:

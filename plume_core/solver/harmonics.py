@@ -18,6 +18,7 @@ from ..errors import Check
 from ..seam.targets import blocks
 from ..seam.window import Window
 from ..workers.control import Control
+from .blends import slack_among
 from .footprint import Footprint
 from .job import Job
 from .mesh import Mesh
@@ -183,6 +184,8 @@ class Sharing:
             widespread = emitters.is_widespread()
             tolerances = _TOLERANCE / emitters.profile_sizes()
             tolerances[1:] *= _LATER_PROFILES
+            if is_blend and widespread:
+                tolerances *= slack_among(len(emitters.owners()))
             gains = math.prod(job.area.shape) >= _LEAST_CELLS
             gains &= widespread or len(job.weight) >= _LEAST_HOURS
             if in_cells and (is_blend or gains):

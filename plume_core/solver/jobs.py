@@ -38,6 +38,7 @@ _FEW_SOURCES = 8  # so many are each depleted by their own surroundings
 _MOST_APART = 6  # kinds of area and road; any more are blended
 _MOST_LAYERS = 256  # rungs times profiles in one blend
 _ROAD = 10.0  # [m]; a receptor is taken to see no finer detail than a road's width
+_HIGH_HOURS = 0.25  # the share of a year whose ranks the short cuts keep
 _LEVEL = 0.01  # [m] of rise that is none
 
 
@@ -52,7 +53,7 @@ def build_job(question: Question, check: Check = lambda: None) -> tuple[Job, Rea
     outline = grid.to_local([(0, 0), (grid.rows, 0), (0, grid.columns), grid.shape])
     places = np.concatenate([outline, targets.points])
     reach = np.linalg.norm(places[:, None] - corners, axis=2).max() + 2 * grid.cell_area**0.5
-    mesh = Mesh.for_hours(float(reach), scenario.model.refinement, hours.used)
+    mesh = Mesh.for_hours(float(reach), scenario.model.refinement, hours.used, _ranks_low(question))
     first = grid.height if targets.grid else float(min(targets.heights, default=0))
     heights = [first, *ladder_for(targets.heights)]
     seen_at = list(heights)
@@ -106,6 +107,16 @@ def build_job(question: Question, check: Check = lambda: None) -> tuple[Job, Rea
     shared = len(scenario.sources) if question.keeps_shares else None
     job = Job(mesh, grid, heights, all_physics, kinds, hours.weight)
     return job, Readout.of(targets, heights, shared)
+
+
+def _ranks_low(question: Question) -> bool:
+    """Whether a statistic lies so far down the hours that the plumes' faint edges decide it."""
+    return any(
+        one.value < 100 * (1 - _HIGH_HOURS)
+        if one.kind == "percentile"
+        else one.kind == "rank" and one.value > _HIGH_HOURS * 8760 / one.hours
+        for one in question.statistics
+    )
 
 
 def _blended(

@@ -32,7 +32,7 @@ def filled(read: Callable[[Ints, Ints], Floats], rings: int, share: Floats) -> F
     floor = _NOTHING * at_knots.max(axis=1, keepdims=True) + np.float32(1e-25)
     logarithm = np.log(at_knots + floor)
     size = np.maximum(at_knots[:, :-1], at_knots[:, 1:])
-    values = np.exp(_cubics(rings) @ logarithm)
+    values = np.exp(_on_rings(rings) @ logarithm)
     values -= floor
     # A cubic ripples just before the plume lands, where there is nothing.
     most = 2 * size[:, (np.arange(rings) // _STRIDE).clip(0, len(knots) - 2)]
@@ -50,12 +50,16 @@ def filled(read: Callable[[Ints, Ints], Floats], rings: int, share: Floats) -> F
 
 
 @cache
-def _cubics(rings: int) -> Floats:
-    """Lagrange's weights (rings, knots), on the four nearest knots."""
+def _on_rings(rings: int) -> Floats:
     knots = (rings - 1) // _STRIDE + 1
-    place = np.minimum(np.arange(rings) / _STRIDE, knots - 1)
-    first = (place.astype(int) - 1).clip(0, knots - 4)
-    weights = np.zeros((rings, knots), np.float32)
-    powers = np.vander(place - first, 4) @ np.linalg.inv(np.vander(np.arange(4), 4))
-    np.put_along_axis(weights, first[:, None] + np.arange(4), powers, axis=1)
+    return cubics(np.minimum(np.arange(rings) / _STRIDE, knots - 1), knots).astype(np.float32)
+
+
+def cubics(places: Floats, knots: int) -> Floats:
+    """Lagrange's weights (places, knots), on the four nearest of knots at 0, 1, 2 and so on."""
+    near = np.arange(min(knots, 4))
+    first = (places.astype(int) - 1).clip(0, knots - len(near))
+    weights = np.zeros((len(places), knots))
+    powers = np.vander(places - first, len(near)) @ np.linalg.inv(np.vander(near))
+    np.put_along_axis(weights, first[:, None] + near, powers, axis=1)
     return weights

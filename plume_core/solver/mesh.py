@@ -31,8 +31,9 @@ class Mesh:
     is_quick: bool = False  # whether to take the short cuts that pay over many hours
 
     @classmethod
-    def for_hours(cls, reach: float, refinement: int, hours: int) -> Self:
-        return cls(reach, refinement, refinement == 1 and hours >= _MANY_HOURS)
+    def for_hours(cls, reach: float, refinement: int, hours: int, faint_hours_count: bool) -> Self:
+        is_quick = refinement == 1 and hours >= _MANY_HOURS and not faint_hours_count
+        return cls(reach, refinement, is_quick)
 
     @property
     def ring_step(self) -> float:

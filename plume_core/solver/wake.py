@@ -1,5 +1,6 @@
 """A stack's plume followed through a building's wake, and what the cavity catches of it."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -40,7 +41,7 @@ class Downwash:
             own + (x * (sigma(air, level) / wind).astype(np.float32)) ** 2
             for sigma in (profiles.sigma_w, profiles.sigma_v)
         )
-        middle = (x[:-1] + x[1:]) / 2
+        middle = _between(x)
         deficit = downwash.wind_deficit(body, middle)
         vertical, lateral = downwash.added_turbulence(deficit)
         top, side = downwash.wake_height(body, middle), downwash.wake_half_width(body, middle)
@@ -48,21 +49,26 @@ class Downwash:
         lifts = np.diff(downwash.streamline_lift(body, x), axis=0) * body.strength
         gains = np.diff(climb, axis=0)
 
-        height, deep, wide = (np.zeros_like(climb) for _ in range(3))
-        height[0] = start
+        own_between, between_z, between_y = map(_between, (own, open_z, open_y))
+
+        height, deep, wide = states = np.zeros((3, *climb.shape), np.float32)
+        height[0], ahead = start, math.exp(stations.ring_step) / 2  # of the step before
         for n, step in enumerate(np.diff(x, axis=0)):
-            z, sigma_y = height[n], np.sqrt(open_y[n] + wide[n] ** 2)
+            # The state in the step's middle, foreseen from the trend, makes it of second order.
+            trend = states[:, n] - states[:, max(n - 1, 0)]
+            z, depth, width = np.maximum(states[:, n] + ahead * trend, 0)
             stirred, slowed = downwash.shares_in_wake(
-                body.height, top[n], z, np.sqrt(open_z[n] + deep[n] ** 2)
+                body.height, top[n], z, np.sqrt(between_z[n] + depth**2)
             )
+            sigma_y = np.sqrt(between_y[n] + width**2)
             inside = stirred * downwash.share_across(body, sigma_y, side[n]) * body.strength
             gain = gains[n] * downwash.rise_factor(
-                own[n + 1], deep[n] * wide[n], inside * slowed * deficit[n]
+                own_between[n], depth * width, inside * slowed * deficit[n]
             )
             way = step * inside * downwash.yielding(gain / step)
-            deep[n + 1] = deep[n] + way * downwash.spread_rate(vertical[n], deep[n], tall[n])
-            wide[n + 1] = wide[n] + way * downwash.spread_rate(lateral[n], wide[n], broad[n])
-            height[n + 1] = np.maximum(z + gain + downwash.carried(body, z, lifts[n]), 0)
+            deep[n + 1] = deep[n] + way * downwash.spread_rate(vertical[n], depth, tall[n])
+            wide[n + 1] = wide[n] + way * downwash.spread_rate(lateral[n], width, broad[n])
+            height[n + 1] = np.maximum(height[n] + gain + downwash.carried(body, z, lifts[n]), 0)
         spreads = np.sqrt(open_z + deep**2), np.sqrt(open_y + wide**2)
         return cls(body, stations, start + climb - height, deep**2, wide**2, height, *spreads)
 
@@ -141,3 +147,7 @@ class CavityPlume:
 
     def blend(self, escaping: Floats, mixed: Floats | float) -> Floats:
         return escaping + self.mixed * (mixed - escaping)
+
+
+def _between(table: Floats) -> Floats:
+    return (table[:-1] + table[1:]) / 2

@@ -41,3 +41,9 @@ def test_a_step_is_read_wherever_it_falls(ring):
 
 def test_a_trace_of_the_emission_is_read_on_the_knots_alone():
     assert filled(landing_plumes(), share=1e-4)[1] == pytest.approx(19 / RINGS)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 9])
+def test_the_weights_give_back_a_polynomial_that_the_knots_can_hold(count):
+    places, curve = np.linspace(0, count - 1, 23), np.polynomial.Polynomial([2, -1, 3, 5][:count])
+    assert knots.cubics(places, count) @ curve(np.arange(count)) == pytest.approx(curve(places))

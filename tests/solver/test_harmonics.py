@@ -102,3 +102,21 @@ def test_windows_give_the_maps_of_the_whole_grid(tmp_path, monkeypatch):
     )
     np.testing.assert_allclose(run(**keys).rasters["max_1h"], whole.rasters["max_1h"], rtol=1e-3)
     assert len(windows) > 1
+
+
+def test_a_blend_of_a_few_scattered_sources_holds_wherever_they_count(tmp_path, monkeypatch):
+    """No neighbours even out their errors."""
+    random = np.random.default_rng(5)
+    starts = random.uniform(-900, 900, (20, 2))
+    ends = starts + random.uniform(-90, 90, starts.shape)
+    keys = {
+        "road": [road(starts[n], ends[n], height_m=1 + n / 2) for n in range(20)],
+        "grid": grid(1000, 20),
+        "weather": varied_hours(tmp_path / "weather.csv", 5),
+    }
+    blended = run(**keys).rasters["concentration"]
+    monkeypatch.setattr(jobs, "_MOST_APART", math.inf)
+    exact = run(**keys).rasters["concentration"]
+    assert not np.array_equal(blended, exact)
+    counted = exact > 0.01 * exact.max()
+    np.testing.assert_allclose(blended[counted], exact[counted], rtol=0.02)

@@ -30,3 +30,15 @@ def test_means_stay_within_3_percent_and_highest_values_within_5(
             counted, error = expected > 0.01 * expected.max(), 0.05 if "max" in name else 0.03
             np.testing.assert_allclose(ours.rasters[name][counted], expected[counted], rtol=error)
     assert quick.budget == pytest.approx(exact.budget, rel=0.002)
+
+
+def test_a_median_is_not_cut_off_with_the_plumes_faint_edges(tmp_path, monkeypatch):
+    keys = {
+        "stack": [stack(10)],
+        "grid": grid(1000, 50),
+        "weather": varied_hours(tmp_path / "weather.csv", 5),
+        "statistics": {"maps": ["p50_1h"]},
+    }
+    exact = run(**keys).rasters["p50_1h"]
+    monkeypatch.setattr(mesh, "_MANY_HOURS", 0)
+    np.testing.assert_allclose(run(**keys).rasters["p50_1h"], exact, rtol=0.01)

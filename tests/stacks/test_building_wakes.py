@@ -113,7 +113,7 @@ def test_a_value_depends_neither_on_the_other_targets_nor_much_on_the_mesh():
     found = at_receptors(run(receptor=ALONG, **tables))
     assert at_receptors(run(receptor=ALONG[:1], **tables)) == pytest.approx(found[:1], rel=1e-4)
     finer = at_receptors(run(receptor=ALONG, model={"refinement": 3}, **tables))
-    assert found == pytest.approx(finer, rel=0.1)
+    assert found == pytest.approx(finer, rel=0.04)
 
 
 @pytest.mark.parametrize("source", [BOILER, stack(3, east=60)], ids=["on the roof", "in the lee"])
