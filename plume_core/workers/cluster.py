@@ -17,14 +17,15 @@ _FIRST_WORKER_SECONDS = 10
 _NO_WORKER_SECONDS = 60  # long enough for a cluster to replace the workers it lost
 _PAUSED_SECONDS = 20  # long enough for a worker to free what it can
 _WATCH_SECONDS = 2
-_CLIENT_LOG = logging.getLogger("distributed.client")
+_CLIENT_LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched")]
 
 
 class DaskWorkers(Workers):
     def __init__(self, address: str) -> None:
         self._address = address
         self._client = _connect(address)
-        _CLIENT_LOG.addFilter(self._is_worth_logging)
+        for log in _CLIENT_LOGS:
+            log.addFilter(self._is_worth_logging)
         self._executor = self._client.get_executor(pure=False)
         self._watched = self._staffed = time.monotonic()
         self.count = self._threads()[0]
@@ -73,11 +74,14 @@ class DaskWorkers(Workers):
         try:
             self._client.close()
         finally:
-            _CLIENT_LOG.removeFilter(self._is_worth_logging)
+            for log in _CLIENT_LOGS:
+                log.removeFilter(self._is_worth_logging)
 
     def _is_worth_logging(self, record: logging.LogRecord) -> bool:
         """Not the tracebacks of a client that has lost its scheduler: `_lost` tells of that."""
-        return self._client.status == "running"
+        # A message that was on its way may find the line closed before the client knows.
+        is_cut_off = record.exc_info and isinstance(record.exc_info[1], OSError)
+        return self._client.status == "running" and not is_cut_off
 
     def _threads(self) -> tuple[int, bool]:
         """How many can take tasks, and whether a worker has paused for want of memory."""
