@@ -93,8 +93,7 @@ class Column:
         return cls(mixing.capacity, upward, downward, loss)
 
     def part(self, levels: slice, hours: Ints | slice = slice(None)) -> "Column":
-        tables = vars(self).values()
-        return Column(*(np.ascontiguousarray(table[levels][:, hours]) for table in tables))
+        return Column(*(table[levels][:, hours] for table in vars(self).values()))
 
 
 def march(

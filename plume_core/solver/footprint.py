@@ -24,7 +24,7 @@ from .mesh import Mesh, faces_between
 from .outlet import Outlet
 from .release import Branch, Release
 from .response import Response, Shape
-from .scratch import Scratch
+from .scratch import COLUMN, Scratch
 
 LOSSES = ("dry", "wet", "transformed", "escaped_aloft")
 
@@ -107,7 +107,7 @@ def footprints(
     mixing, numbers = mixing_of(physics.air, mesh), count()
 
     def respond(removal: Removal, parent: Removal | None = None) -> Response:
-        allocate = partial((Scratch() if shelf else scratch).array, ("column", next(numbers)))
+        allocate = partial((Scratch() if shelf else scratch).array, (COLUMN, next(numbers)))
         make = partial(Response, mixing, mesh, heights, allocate, removal, parent)
         if shelf:
             return shelf.recall(digest(physics.air, mesh, heights, removal, parent), make)

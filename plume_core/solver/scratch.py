@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arrays import Floats
 
-FIRST_COLUMN = ("column", 0)  # a purpose; the cells' hours take its place once it has been read
-_LARGE = 30_000_000  # [bytes]; just under the most by which glibc lets itself be guided
+# Purposes. The cells' hours take the first column's place once it has been read.
+COLUMN = "column"  # with its number
+FIRST_COLUMN = COLUMN, 0
 
 
 class Scratch(threading.local):
@@ -18,9 +19,6 @@ class Scratch(threading.local):
 
     def __init__(self) -> None:
         self._buffers: dict[Hashable, Floats] = {}
-        # glibc keeps twice the largest block that it has seen freed (see `man mallopt`). Without
-        # this one, it hands numpy's temporaries back to the system, to be faulted in again.
-        np.empty(_LARGE, np.uint8)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Scratch, ()

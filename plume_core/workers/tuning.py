@@ -14,6 +14,7 @@ THREAD_VARIABLES = (
 )
 
 _BUFFER = 1024  # values; fewer than the hours of a task
+_LARGE = 30_000_000  # [bytes]; just under the most by which glibc lets itself be guided
 
 _lock = threading.Lock()
 _limit = ExitStack()
@@ -30,6 +31,9 @@ def tuned_numpy() -> Iterator[None]:
         _users += 1
         if _users == 1 and (controller := _controller()):
             _limit.enter_context(controller.limit(limits=1, user_api="blas"))
+    # glibc keeps twice the largest block that it has seen freed (see `man mallopt`). Without
+    # this one, it hands numpy's temporaries back to the system, to be faulted in again.
+    np.empty(_LARGE, np.uint8)
     # With its usual buffer, numpy copies rows of a table just to broadcast over them.
     usual = np.setbufsize(_BUFFER)
     try:
